@@ -1,0 +1,1 @@
+//! The ARM32 simulator of wacc-lab.

@@ -1,0 +1,1 @@
+//! The ARM32 back end of wacc-lab.

@@ -1,0 +1,1 @@
+//! The APS0 front end of wacc-lab.

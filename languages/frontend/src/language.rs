@@ -1,0 +1,66 @@
+//! What the rest of wacc-lab asks of a language.
+
+use ir::Module;
+use ir::run::{Console, Limits, Outcome};
+
+use crate::trace::Tracer;
+use crate::{Diagnostic, Source, Tree};
+
+/// A source language. A new one is a crate that implements this, and a line in the registry.
+pub trait Language: Sync {
+    /// What `--lang` calls it.
+    fn name(&self) -> &'static str;
+
+    /// One line for `list languages`.
+    fn summary(&self) -> &'static str;
+
+    /// The extension of its files, without the dot. Where two languages share one, the first in
+    /// the registry is the default.
+    fn extension(&self) -> &'static str;
+
+    /// Parses and checks a program.
+    fn check(&self, source: &Source) -> Checked;
+
+    /// A random program that is valid, terminates and does nothing undefined. The same seed gives
+    /// the same program.
+    fn generate(&self, _seed: u64) -> Option<Generated> {
+        None
+    }
+}
+
+/// The result of checking: a program unless there was an error, and all there is to say about it.
+pub struct Checked {
+    pub program: Option<Box<dyn Program>>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A program for the fuzzer, with the input to run it on.
+pub struct Generated {
+    pub text: String,
+    pub input: String,
+}
+
+/// A program that passed its language's checks.
+pub trait Program {
+    /// The syntax tree, for pictures and for the fuzzer's shrinking.
+    fn tree(&self) -> Tree;
+
+    /// The syntax tree as `--emit ast` prints it. A course with its own notation overrides this.
+    fn tree_text(&self) -> String {
+        self.tree().to_string()
+    }
+
+    /// Reports the typing derivation, in a language that has one.
+    fn trace_typing(&self, _tracer: &mut dyn Tracer) {}
+
+    /// Translates to high-level IR with variables, or refuses what only [`Program::run`] can do.
+    fn lower(&self) -> Result<Module, Diagnostic>;
+
+    /// The `semantics` engine: runs the tree by the rules of the language's own document.
+    fn run(
+        &self,
+        console: &mut Console,
+        limits: Limits,
+        tracer: Option<&mut dyn Tracer>,
+    ) -> Outcome;
+}

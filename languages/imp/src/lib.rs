@@ -1,0 +1,1 @@
+//! The IMP and Π front ends of wacc-lab.

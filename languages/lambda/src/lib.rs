@@ -1,0 +1,1 @@
+//! The core that the wacc-lab languages with closures share.

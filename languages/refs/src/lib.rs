@@ -1,0 +1,1 @@
+//! The REC, IMPLICIT-REFS and EXPLICIT-REFS front ends of wacc-lab.

@@ -1,0 +1,1 @@
+//! The WACC front end of wacc-lab.

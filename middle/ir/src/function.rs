@@ -1,0 +1,286 @@
+//! A function: a graph of blocks, and the table of the instructions that stand in them.
+//!
+//! Nothing is ever taken out of the tables, since petgraph would hand the freed index out again.
+//! A removed block just leaves the layout, and a removed instruction leaves its block's list.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use petgraph::Direction;
+use petgraph::stable_graph::{NodeIndex, StableDiGraph};
+use petgraph::visit::EdgeRef;
+use smallvec::SmallVec;
+
+use crate::{Block, Id, IdMap, Op, Operand, Span, Terminator, Type, Value, Var};
+
+/// The arguments of an instruction. Few have more than three.
+pub type Args = SmallVec<[Operand; 3]>;
+
+/// An instruction, or a block parameter ([`Op::Param`]).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inst {
+    pub op: Op,
+    pub args: Args,
+    /// The type of the result, if there is one.
+    pub ty: Option<Type>,
+    pub span: Span,
+    /// The source variable that the result holds, to help readers.
+    pub name: Option<Arc<str>>,
+}
+
+impl Inst {
+    pub fn new(op: Op, args: &[Operand], ty: Option<Type>, span: Span) -> Inst {
+        Inst { op, args: Args::from_slice(args), ty, span, name: None }
+    }
+}
+
+/// A mutable variable. Names may repeat; the id tells variables apart.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: Arc<str>,
+    pub ty: Type,
+}
+
+/// Hints about a function. None changes what it computes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attributes {
+    /// Part of the runtime, not of the user's program. Views leave it out.
+    pub runtime: bool,
+    /// Seldom called: never inlined, and blocks that call it are laid out of line.
+    pub cold: bool,
+    /// A short fast path, to be inlined wherever it is called.
+    pub inline: bool,
+}
+
+#[derive(Clone, Debug)]
+struct BlockData {
+    params: Vec<Value>,
+    insts: Vec<Value>,
+    terminator: Terminator,
+    terminator_span: Span,
+}
+
+/// A function. Index it with a [`Value`] to get the [`Inst`].
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    pub result: Option<Type>,
+    pub attributes: Attributes,
+    /// Where the source declares it.
+    pub span: Span,
+    pub variables: IdMap<Var, Variable>,
+    values: IdMap<Value, Inst>,
+    graph: StableDiGraph<BlockData, ()>,
+    /// The blocks that are part of the function, the entry first.
+    layout: Vec<Block>,
+}
+
+fn node(block: Block) -> NodeIndex {
+    NodeIndex::new(block.index())
+}
+
+impl Function {
+    /// A function with an empty entry block, whose parameters are the function's.
+    pub fn new(name: impl Into<String>, params: &[Type], result: Option<Type>) -> Function {
+        let mut function = Function {
+            name: name.into(),
+            result,
+            attributes: Attributes::default(),
+            span: Span::NONE,
+            variables: IdMap::default(),
+            values: IdMap::default(),
+            graph: StableDiGraph::default(),
+            layout: Vec::new(),
+        };
+        let entry = function.add_block();
+        for &ty in params {
+            function.add_param(entry, ty, Span::NONE);
+        }
+        function
+    }
+
+    /// The block where a call starts. No edge leads to it.
+    pub fn entry(&self) -> Block {
+        self.layout[0]
+    }
+
+    /// The blocks, in the order they are printed. Some may be unreachable.
+    pub fn blocks(&self) -> &[Block] {
+        &self.layout
+    }
+
+    /// One more than the largest block id so far: the size of a table of blocks.
+    pub fn block_bound(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    /// One more than the largest value id so far: the size of a table of values.
+    pub fn value_bound(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The number of instructions, terminators included.
+    pub fn size(&self) -> usize {
+        self.layout.iter().map(|&block| self.insts(block).len() + 1).sum()
+    }
+
+    /// Adds an empty block at the end of the layout.
+    pub fn add_block(&mut self) -> Block {
+        let data = BlockData {
+            params: Vec::new(),
+            insts: Vec::new(),
+            terminator: Terminator::Unreachable,
+            terminator_span: Span::NONE,
+        };
+        let block = Block::new(self.graph.add_node(data).index());
+        self.layout.push(block);
+        block
+    }
+
+    /// Orders the blocks so, the entry first, and removes those that are left out.
+    pub fn set_layout(&mut self, layout: Vec<Block>) {
+        let mut kept = IdMap::filled(self.block_bound(), false);
+        layout.iter().for_each(|&block| kept[block] = true);
+        for block in std::mem::replace(&mut self.layout, layout) {
+            if !kept[block] {
+                self.set_terminator(block, Terminator::Unreachable, Span::NONE);
+                *self.params_mut(block) = Vec::new();
+                *self.insts_mut(block) = Vec::new();
+            }
+        }
+    }
+
+    /// Gives an instruction an id, without placing it in a block.
+    pub fn add_value(&mut self, inst: Inst) -> Value {
+        self.values.push(inst)
+    }
+
+    /// Adds an instruction at the end of a block.
+    pub fn append(&mut self, block: Block, inst: Inst) -> Value {
+        let value = self.add_value(inst);
+        self.insts_mut(block).push(value);
+        value
+    }
+
+    pub fn add_param(&mut self, block: Block, ty: Type, span: Span) -> Value {
+        let param = self.add_value(Inst::new(Op::Param, &[], Some(ty), span));
+        self.params_mut(block).push(param);
+        param
+    }
+
+    #[inline]
+    pub fn params(&self, block: Block) -> &[Value] {
+        &self.graph[node(block)].params
+    }
+
+    pub fn params_mut(&mut self, block: Block) -> &mut Vec<Value> {
+        &mut self.graph[node(block)].params
+    }
+
+    #[inline]
+    pub fn insts(&self, block: Block) -> &[Value] {
+        &self.graph[node(block)].insts
+    }
+
+    pub fn insts_mut(&mut self, block: Block) -> &mut Vec<Value> {
+        &mut self.graph[node(block)].insts
+    }
+
+    /// Every placed instruction, in the order of the layout.
+    pub fn all_insts(&self) -> impl Iterator<Item = Value> {
+        self.layout.iter().flat_map(|&block| self.insts(block)).copied()
+    }
+
+    /// The instruction that yields an operand, unless it is a constant.
+    #[inline]
+    pub fn definition(&self, operand: Operand) -> Option<&Inst> {
+        operand.value().map(|value| &self[value])
+    }
+
+    #[inline]
+    pub fn terminator(&self, block: Block) -> &Terminator {
+        &self.graph[node(block)].terminator
+    }
+
+    pub fn terminator_span(&self, block: Block) -> Span {
+        self.graph[node(block)].terminator_span
+    }
+
+    pub fn set_terminator(&mut self, block: Block, terminator: Terminator, span: Span) {
+        self.graph[node(block)].terminator_span = span;
+        self.edit_terminator(block, |old| *old = terminator);
+    }
+
+    /// The one way to change a terminator. It keeps the edges of the graph in step.
+    pub fn edit_terminator<R>(
+        &mut self,
+        block: Block,
+        edit: impl FnOnce(&mut Terminator) -> R,
+    ) -> R {
+        let targets = |terminator: &Terminator| {
+            [0, 1].map(|side| terminator.edges().get(side).map(|edge| edge.target))
+        };
+        let terminator = &mut self.graph[node(block)].terminator;
+        let before = targets(terminator);
+        let result = edit(terminator);
+        let after = targets(terminator);
+        if before != after {
+            while let Some(edge) = self.graph.edges(node(block)).next() {
+                self.graph.remove_edge(edge.id());
+            }
+            for target in after.into_iter().flatten() {
+                self.graph.add_edge(node(block), node(target), ());
+            }
+        }
+        result
+    }
+
+    /// The targets of the block's edges, in the terminator's order.
+    pub fn successors(&self, block: Block) -> impl DoubleEndedIterator<Item = Block> {
+        self.terminator(block).edges().iter().map(|edge| edge.target)
+    }
+
+    /// The source of each edge into the block, newest first. A block with two such edges
+    /// comes twice.
+    pub fn predecessors(&self, block: Block) -> impl Iterator<Item = Block> {
+        let sources = self.graph.neighbors_directed(node(block), Direction::Incoming);
+        sources.map(|source| Block::new(source.index()))
+    }
+
+    /// Calls `visit` on every operand of the placed instructions and the terminators.
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        for &block in &self.layout {
+            for &value in self.insts(block) {
+                self[value].args.iter().copied().for_each(&mut visit);
+            }
+            self.terminator(block).operands().for_each(&mut visit);
+        }
+    }
+
+    /// Lets `edit` change every operand of the placed instructions and the terminators.
+    pub fn edit_operands(&mut self, mut edit: impl FnMut(&mut Operand)) {
+        for &block in &self.layout {
+            let data = &mut self.graph[node(block)];
+            for &value in &data.insts {
+                self.values[value].args.iter_mut().for_each(&mut edit);
+            }
+            data.terminator.operands_mut().for_each(&mut edit);
+        }
+    }
+}
+
+impl Index<Value> for Function {
+    type Output = Inst;
+
+    #[inline]
+    fn index(&self, value: Value) -> &Inst {
+        &self.values[value]
+    }
+}
+
+impl IndexMut<Value> for Function {
+    #[inline]
+    fn index_mut(&mut self, value: Value) -> &mut Inst {
+        &mut self.values[value]
+    }
+}
