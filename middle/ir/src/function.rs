@@ -7,6 +7,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use petgraph::Direction;
+use petgraph::algo::dominators;
 use petgraph::stable_graph::{NodeIndex, StableDiGraph};
 use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
@@ -102,6 +103,10 @@ impl Function {
     /// The block where a call starts. No edge leads to it.
     pub fn entry(&self) -> Block {
         self.layout[0]
+    }
+
+    pub fn param_types(&self) -> impl Iterator<Item = Option<Type>> {
+        self.params(self.entry()).iter().map(|&param| self[param].ty)
     }
 
     /// The blocks, in the order they are printed. Some may be unreachable.
@@ -245,6 +250,19 @@ impl Function {
     pub fn predecessors(&self, block: Block) -> impl Iterator<Item = Block> {
         let sources = self.graph.neighbors_directed(node(block), Direction::Incoming);
         sources.map(|source| Block::new(source.index()))
+    }
+
+    /// Each reachable block but the entry, with its immediate dominator. This is petgraph's
+    /// algorithm, so that the verifier does not lean on an analysis that it should check.
+    pub(crate) fn immediate_dominators(&self) -> Vec<(Block, Block)> {
+        let tree = dominators::simple_fast(&self.graph, node(self.entry()));
+        let parent = |block| Some(Block::new(tree.immediate_dominator(node(block))?.index()));
+        self.layout.iter().filter_map(|&block| Some((block, parent(block)?))).collect()
+    }
+
+    /// The targets of the block's edges as the graph has them, for the verifier.
+    pub(crate) fn graph_successors(&self, block: Block) -> impl Iterator<Item = Block> {
+        self.graph.neighbors(node(block)).map(|target| Block::new(target.index()))
     }
 
     /// Calls `visit` on every operand of the placed instructions and the terminators.

@@ -24,6 +24,8 @@ mod operand;
 pub mod run;
 mod span;
 mod terminator;
+pub mod text;
+mod verify;
 mod word;
 
 pub use builder::Builder;
@@ -34,4 +36,5 @@ pub use op::{Effect, Element, Field, Format, Input, Kind, Op, Shape, System, Wid
 pub use operand::{Operand, Type};
 pub use span::Span;
 pub use terminator::{Edge, Terminator};
+pub use verify::{VerifyError, verify};
 pub use word::{Arith, BinOp, Cond};

@@ -1,0 +1,123 @@
+//! Dominators: block A dominates block B if every path from the entry to B passes through A.
+//!
+//! This is the iterative algorithm of Cooper, Harvey and Kennedy. petgraph has it too, but takes
+//! quadratic time when many blocks branch to one exit; meeting the deepest predecessors first
+//! avoids that.
+
+use ir::{Block, IdMap};
+
+use crate::Cfg;
+use crate::cfg::Lists;
+
+/// The dominator tree of the reachable blocks.
+#[derive(Clone, Debug)]
+pub struct Dominators {
+    parents: IdMap<Block, Option<Block>>,
+    children: Lists,
+    preorder: Vec<Block>,
+    /// The part of `preorder` that each block's subtree covers.
+    subtrees: IdMap<Block, (u32, u32)>,
+}
+
+impl Dominators {
+    pub fn new(cfg: &Cfg) -> Dominators {
+        let parents = immediate_dominators(cfg);
+        let links = cfg.order().iter().filter_map(|&block| Some((parents[block]?, block)));
+        let children = Lists::group(cfg.bound(), links.clone());
+
+        let mut sizes = IdMap::filled(cfg.bound(), 1);
+        links.rev().for_each(|(parent, block)| sizes[parent] += sizes[block]);
+        let mut subtrees = IdMap::filled(cfg.bound(), (0, 0));
+        let mut preorder = cfg.order().to_vec();
+        for &block in cfg.order() {
+            let start = subtrees[block].0;
+            subtrees[block].1 = start + sizes[block];
+            preorder[start as usize] = block;
+            let mut next = start + 1;
+            for &child in children.of(block) {
+                subtrees[child].0 = next;
+                next += sizes[child];
+            }
+        }
+        Dominators { parents, children, preorder, subtrees }
+    }
+
+    /// The immediate dominator. The entry has none.
+    #[inline]
+    pub fn parent(&self, block: Block) -> Option<Block> {
+        self.parents[block]
+    }
+
+    /// The blocks that this one immediately dominates, in reverse postorder.
+    pub fn children(&self, block: Block) -> &[Block] {
+        self.children.of(block)
+    }
+
+    /// Whether `above` dominates the reachable block `below`, in constant time. A block dominates
+    /// itself.
+    #[inline]
+    pub fn dominates(&self, above: Block, below: Block) -> bool {
+        let (start, end) = self.subtrees[above];
+        (start..end).contains(&self.subtrees[below].0)
+    }
+
+    /// The blocks, each followed by all that it dominates. But for the edges that close loops, a
+    /// block also comes after its predecessors.
+    pub fn preorder(&self) -> &[Block] {
+        &self.preorder
+    }
+
+    /// The position of a block in [`Dominators::preorder`].
+    #[inline]
+    pub fn position(&self, block: Block) -> u32 {
+        self.subtrees[block].0
+    }
+
+    /// The lowest block that dominates both.
+    pub fn common(&self, mut a: Block, b: Block) -> Block {
+        while !self.dominates(a, b) {
+            a = self.parents[a].expect("the entry dominates every reachable block");
+        }
+        a
+    }
+
+    /// The frontier of each block: where its dominance ends, and other paths join in.
+    pub fn frontiers(&self, cfg: &Cfg) -> IdMap<Block, Vec<Block>> {
+        let mut frontiers = IdMap::filled(cfg.bound(), Vec::new());
+        for &join in cfg.order() {
+            for &predecessor in cfg.predecessors(join) {
+                let mut runner = Some(predecessor);
+                while let Some(block) = runner.filter(|_| runner != self.parents[join]) {
+                    if frontiers[block].last() == Some(&join) {
+                        break;
+                    }
+                    frontiers[block].push(join);
+                    runner = self.parents[block];
+                }
+            }
+        }
+        frontiers
+    }
+}
+
+/// Each block's parent is where its predecessors' paths up the tree meet. Repeats until none changes.
+fn immediate_dominators(cfg: &Cfg) -> IdMap<Block, Option<Block>> {
+    let mut parents: IdMap<Block, Option<Block>> = IdMap::filled(cfg.bound(), None);
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for &block in &cfg.order()[1..] {
+            let meet = |mut a: Block, mut b: Block| {
+                while a != b {
+                    let deeper = if cfg.rank(a) > cfg.rank(b) { &mut a } else { &mut b };
+                    *deeper = parents[*deeper].expect("only the entry has no parent");
+                }
+                a
+            };
+            let has_place = |&from: &Block| from == cfg.entry() || parents[from].is_some();
+            let parent =
+                cfg.predecessors(block).iter().rev().copied().filter(has_place).reduce(meet);
+            changed |= std::mem::replace(&mut parents[block], parent) != parent;
+        }
+    }
+    parents
+}

@@ -1,0 +1,145 @@
+//! The name of each operation and type. Parsing inverts printing, so each name is written once.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Arith, BinOp, Cond, Element, Field, Format, Id, Input, Kind, Op, Shape, Stream, System, TrapId,
+    Type, Var, Width,
+};
+
+/// Gives an enum `ALL`, `name`, `from_name` and `Display`.
+macro_rules! names {
+    ($type:ident: $($variant:ident $name:literal),+) => {
+        impl $type {
+            pub const ALL: &[$type] = &[$($type::$variant),+];
+
+            /// The name in the text form.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $($type::$variant => $name),+
+                }
+            }
+
+            pub fn from_name(name: &str) -> Option<$type> {
+                Self::ALL.iter().copied().find(|item| item.name() == name)
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                out.write_str(self.name())
+            }
+        }
+    };
+}
+
+names!(Type: Int "int", Ref "ref", Any "any");
+names!(Stream: Stdout "stdout", Stderr "stderr");
+names!(Arith: Add "add", Sub "sub", Mul "mul", Div "div");
+names!(BinOp: Add "add", Sub "sub", Mul "mul", Div "div", Rem "rem", UDiv "udiv", URem "urem",
+    MulHigh "mulhigh", UMulHigh "umulhigh", And "and", Or "or", Xor "xor", Shl "shl", Shr "shr",
+    Sar "sar");
+names!(Cond: Eq "eq", Ne "ne", Lt "lt", Le "le", Gt "gt", Ge "ge", ULt "ult", ULe "ule",
+    UGt "ugt", UGe "uge");
+names!(Format: Int "int", Char "char", Text "text", Address "address", Exact "exact");
+names!(Input: Int "int", Char "char");
+names!(Element: Byte "byte", Int "int", Ref "ref");
+names!(Shape: Pair "pair", Cell "cell", Tuple "tuple", Closure "closure");
+names!(Kind: Integer "integer", Bool "bool", Unit "unit", Cell "cell", Tuple "tuple",
+    Closure "closure");
+names!(Width: Byte "byte", Word "word");
+names!(System: Write "write", Read "read", IsTerminal "is_terminal", Reserve "reserve",
+    Roots "roots", RootsEnd "roots_end");
+
+impl Op {
+    /// The name in the text form, which leaves out the operation's trap or variable.
+    pub fn mnemonic(self) -> String {
+        match self {
+            Op::Param => "param".into(),
+            Op::Copy => "copy".into(),
+            Op::Get(_) => "get".into(),
+            Op::Set(_) => "set".into(),
+            Op::Binary(op) => op.name().into(),
+            Op::LeadingZeros => "clz".into(),
+            Op::Compare(cond) => cond.name().into(),
+            Op::Select => "select".into(),
+            Op::Checked(arith, _) => format!("{arith}.checked"),
+            Op::Overflows(arith) => format!("{arith}.overflows"),
+            Op::Check(cond, _) => format!("check.{cond}"),
+            Op::Call => "call".into(),
+            Op::Print(format) => format!("print.{format}"),
+            Op::Read(input) => format!("read.{input}"),
+            Op::NewArray(element) => format!("array.{element}"),
+            Op::Length => "length".into(),
+            Op::GetElement(element) => format!("element.{element}"),
+            Op::SetElement(element) => format!("set_element.{element}"),
+            Op::FreeArray(element) => format!("free_array.{element}"),
+            Op::New(shape) => format!("new.{shape}"),
+            Op::GetField(Field { shape, index }) => format!("field.{shape}.{index}"),
+            Op::SetField(Field { shape, index }) => format!("set_field.{shape}.{index}"),
+            Op::FreePair => "free_pair".into(),
+            Op::Exact(arith) => format!("exact.{arith}"),
+            Op::ExactCompare(cond) => format!("exact.{cond}"),
+            Op::Is(kind) => format!("is.{kind}"),
+            Op::CheckIs(kind, _) => format!("check_is.{kind}"),
+            Op::Load(width) => format!("load.{width}"),
+            Op::Store(width) => format!("store.{width}"),
+            Op::System(call) => format!("system.{call}"),
+        }
+    }
+
+    /// The operation of that name. The caller fills in its trap or variable, if it has one.
+    pub fn from_mnemonic(mnemonic: &str) -> Option<Op> {
+        static BY_NAME: LazyLock<FxHashMap<String, Op>> =
+            LazyLock::new(|| fieldless_ops().into_iter().map(|op| (op.mnemonic(), op)).collect());
+        BY_NAME.get(mnemonic).copied().or_else(|| field_op(mnemonic))
+    }
+
+    /// Where the operation keeps its trap.
+    pub fn trap_mut(&mut self) -> Option<&mut TrapId> {
+        match self {
+            Op::Checked(_, trap) | Op::Check(_, trap) | Op::CheckIs(_, trap) => Some(trap),
+            _ => None,
+        }
+    }
+
+    /// Where the operation keeps its variable.
+    pub fn variable_mut(&mut self) -> Option<&mut Var> {
+        match self {
+            Op::Get(var) | Op::Set(var) => Some(var),
+            _ => None,
+        }
+    }
+}
+
+fn fieldless_ops() -> Vec<Op> {
+    use Op::*;
+    let (trap, var) = (TrapId::new(0), Var::new(0));
+    let mut ops = vec![Copy, Get(var), Set(var), LeadingZeros, Select, Call, Length, FreePair];
+    ops.extend(BinOp::ALL.iter().map(|&op| Binary(op)));
+    ops.extend(Cond::ALL.iter().flat_map(|&c| [Compare(c), Check(c, trap), ExactCompare(c)]));
+    ops.extend(Arith::ALL.iter().flat_map(|&a| [Checked(a, trap), Overflows(a), Exact(a)]));
+    ops.extend(Format::ALL.iter().map(|&format| Print(format)));
+    ops.extend(Input::ALL.iter().map(|&input| Read(input)));
+    let on_arrays = |&e| [NewArray(e), GetElement(e), SetElement(e), FreeArray(e)];
+    ops.extend(Element::ALL.iter().flat_map(on_arrays));
+    ops.extend(Shape::ALL.iter().map(|&shape| New(shape)));
+    ops.extend(Kind::ALL.iter().flat_map(|&kind| [Is(kind), CheckIs(kind, trap)]));
+    ops.extend(Width::ALL.iter().flat_map(|&width| [Load(width), Store(width)]));
+    ops.extend(crate::System::ALL.iter().map(|&call| System(call)));
+    ops
+}
+
+/// `field.SHAPE.INDEX` or `set_field.SHAPE.INDEX`.
+fn field_op(mnemonic: &str) -> Option<Op> {
+    let (verb, field) = mnemonic.split_once('.')?;
+    let (shape, index) = field.split_once('.')?;
+    let field = Field { shape: Shape::from_name(shape)?, index: index.parse().ok()? };
+    match verb {
+        "field" => Some(Op::GetField(field)),
+        "set_field" => Some(Op::SetField(field)),
+        _ => None,
+    }
+}
