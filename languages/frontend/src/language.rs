@@ -23,7 +23,7 @@ pub trait Language: Sync {
 
     /// A random program that is valid, terminates and does nothing undefined. The same seed gives
     /// the same program.
-    fn generate(&self, _seed: u64) -> Option<Generated> {
+    fn generate(&self, _seed: u64, _portability: Portability) -> Option<Generated> {
         None
     }
 }
@@ -32,6 +32,15 @@ pub trait Language: Sync {
 pub struct Checked {
     pub program: Option<Box<dyn Program>>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// What a generated program may rely on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Portability {
+    /// All that wacc-lab defines, also where the course leaves a choice.
+    Native,
+    /// Only what every correct compiler does alike, so that it can judge somebody else's.
+    Portable,
 }
 
 /// A program for the fuzzer, with the input to run it on.

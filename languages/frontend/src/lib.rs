@@ -1,13 +1,23 @@
-//! What the front ends share: the [`Language`] trait, source text, diagnostics, and the
-//! structured views (syntax trees and traces) that reports and the explorer draw.
+//! What the front ends share: the [`Language`] trait, source text, parsing, diagnostics, and
+//! the structured views (syntax trees and traces) that reports and the explorer draw.
 
+mod decode;
 mod diagnostic;
+mod excerpt;
 mod language;
+mod near;
+mod render;
 mod source;
+mod stack;
+mod syntax;
 pub mod trace;
 mod tree;
 
+pub use decode::DecodeError;
 pub use diagnostic::{Diagnostic, Label, Severity};
-pub use language::{Checked, Generated, Language, Program};
-pub use source::Source;
+pub use language::{Checked, Generated, Language, Portability, Program};
+pub use near::near_name;
+pub use source::{Position, Source};
+pub use stack::{LARGE_STACK_BYTES, with_large_stack};
+pub use syntax::{MAX_NESTING, Stuck, Syntax, Token, TokenKind, Vocabulary, span_of};
 pub use tree::Tree;
