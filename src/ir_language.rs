@@ -1,0 +1,77 @@
+//! The IR's text form as a source language, so that every command works on `.ir` files.
+
+use frontend::trace::Tracer;
+use frontend::{Checked, Diagnostic, Language, Program, Source, Tree};
+use ir::run::{Console, Limits, Outcome};
+use ir::text::Printer;
+use ir::{Block, Function, Module, Span};
+
+use crate::engine::Executable;
+
+/// The language `ir`. The verifier is its type checker.
+pub struct IrText;
+
+impl Language for IrText {
+    fn name(&self) -> &'static str {
+        "ir"
+    }
+
+    fn summary(&self) -> &'static str {
+        "The intermediate representation, as `compile --emit ir` prints it"
+    }
+
+    fn extension(&self) -> &'static str {
+        "ir"
+    }
+
+    fn check(&self, source: &Source) -> Checked {
+        match read(source) {
+            Ok(program) => Checked { program: Some(Box::new(program)), diagnostics: Vec::new() },
+            Err(error) => Checked { program: None, diagnostics: vec![error] },
+        }
+    }
+}
+
+fn read(source: &Source) -> Result<Verified, Diagnostic> {
+    // A fault of the whole module, such as a missing entry, is shown at the start of the file.
+    let place = |span| if span == Span::NONE { Span::new(0, 0) } else { span };
+    let module = ir::text::parse(source.text())
+        .map_err(|error| Diagnostic::syntax(place(error.span), error.message))?;
+    ir::verify(&module).map_err(|error| Diagnostic::semantic(place(error.span), error.message))?;
+    Ok(Verified { module, span: Span::new(0, source.text().len()) })
+}
+
+struct Verified {
+    module: Module,
+    span: Span,
+}
+
+impl Program for Verified {
+    fn tree(&self) -> Tree {
+        let functions = self.module.functions().map(|(_, function)| {
+            let printer = Printer::new(&self.module, function);
+            let blocks = function.blocks().iter();
+            let blocks = blocks.map(|&block| block_tree(&printer, function, block)).collect();
+            Tree::new(format!("function @{}", function.name), function.span, blocks)
+        });
+        Tree::new("module", self.span, functions.collect())
+    }
+
+    fn lower(&self) -> Result<Module, Diagnostic> {
+        Ok(self.module.clone())
+    }
+
+    /// The meaning of IR is what the `ir` engine does with it, before any pass.
+    fn run(&self, console: &mut Console, limits: Limits, _: Option<&mut dyn Tracer>) -> Outcome {
+        Executable::Ir(&self.module).run(console, limits)
+    }
+}
+
+fn block_tree(printer: &Printer, function: &Function, block: Block) -> Tree {
+    let insts = function.insts(block).iter();
+    let mut lines: Vec<Tree> =
+        insts.map(|&value| Tree::leaf(printer.inst(value), function[value].span)).collect();
+    let end = function.terminator_span(block);
+    lines.push(Tree::leaf(printer.terminator(block), end));
+    Tree::new(printer.label(block), lines[0].span.to(end), lines)
+}
