@@ -1,1 +1,37 @@
-fn main() {}
+//! The `wacc-lab` command. Each subcommand is a file in [`commands`]; what they share is in [`cli`].
+
+mod cli;
+mod commands;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::cli::{Failure, Messages};
+use crate::commands::Command;
+
+/// A compiler framework for teaching: small languages, one SSA IR, ARM32, and every stage on show
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    messages: Messages,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  wacc-lab run prog.wacc        Run a program
+  wacc-lab compile prog.wacc    Write prog.s, its ARM assembly
+  wacc-lab help compile         Read about one command
+
+Exit status: 100 for a syntax error, 200 for a scope or type error, 2 for a wrong command line,
+1 for any other failure. `run` passes on the status of the program.";
+
+fn main() -> ExitCode {
+    let Arguments { command, messages } = Arguments::parse();
+    let result = frontend::with_large_stack(|| command.run(&messages))
+        .unwrap_or_else(|error| Err(Failure::io("cannot reserve memory for the stack", error)));
+    ExitCode::from(result.unwrap_or_else(|failure| messages.failure(&failure)))
+}

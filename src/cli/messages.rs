@@ -1,0 +1,108 @@
+//! All that goes to stderr: diagnostics, remarks, notes and failures, as text or as JSON.
+
+use std::io::{self, IsTerminal, Write};
+
+use clap::builder::styling::{AnsiColor, Style};
+use clap::{Args, ColorChoice, ValueEnum};
+use frontend::{Diagnostic, Severity, Source};
+use passes::Verdict;
+use wacc_lab::pipeline::Stage;
+
+use super::Failure;
+
+/// How messages look. These options go with every command.
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Messages")]
+pub struct Messages {
+    /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+    /// How to write messages on stderr; `json` gives one object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    message_format: Format,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Human,
+    Json,
+}
+
+impl Messages {
+    /// Whether text for this stream should be coloured.
+    pub fn colours(&self, stream: &impl IsTerminal) -> bool {
+        let variable = |name| std::env::var_os(name).unwrap_or_default();
+        match self.color {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => {
+                stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+            }
+        }
+    }
+
+    pub fn diagnostic(&self, source: &Source, diagnostic: &Diagnostic) {
+        self.text(&match self.message_format {
+            Format::Human => diagnostic.render(source, self.colours(&io::stderr())),
+            Format::Json => diagnostic.to_json(source) + "\n",
+        });
+    }
+
+    /// Shows what a stage has to say about the source.
+    pub fn remarks(&self, source: &Source, stage: &Stage) {
+        for remark in stage.remarks {
+            let missed = if remark.verdict == Verdict::Missed { " (missed)" } else { "" };
+            let message = format!("{}{missed}: {}", stage.name, remark.message);
+            self.diagnostic(source, &Diagnostic::new(Severity::Remark, remark.span, message));
+        }
+    }
+
+    pub fn note(&self, message: &str) {
+        self.unplaced("note", AnsiColor::Green, message);
+    }
+
+    pub fn warning(&self, message: &str) {
+        self.unplaced("warning", AnsiColor::Yellow, message);
+    }
+
+    /// Says what there is to say about a failure, and returns its exit status.
+    pub fn failure(&self, failure: &Failure) -> u8 {
+        if !matches!(failure, Failure::Silent(_)) {
+            self.unplaced("error", AnsiColor::Red, &failure.to_string());
+        }
+        failure.status()
+    }
+
+    /// Writes to stderr as it is. If that fails, there is nowhere left to complain.
+    pub fn text(&self, text: &str) {
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
+
+    /// A message with no place in a source. Its JSON has the fields of a diagnostic's.
+    fn unplaced(&self, severity: &str, colour: AnsiColor, message: &str) {
+        self.text(&match self.message_format {
+            Format::Human => {
+                let coloured = self.colours(&io::stderr());
+                let style = if coloured { colour.on_default().bold() } else { Style::new() };
+                format!("{style}{severity}{style:#}: {message}\n")
+            }
+            Format::Json => {
+                let object = serde_json::json!({
+                    "file": null, "severity": severity, "message": message,
+                    "start": null, "end": null, "label": "", "related": [], "notes": [],
+                });
+                format!("{object}\n")
+            }
+        });
+    }
+}
+
+/// A number with its noun: "1 program", "2 passes".
+pub fn count(number: usize, noun: &str) -> String {
+    let ending = match number {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{number} {noun}{ending}")
+}

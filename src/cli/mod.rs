@@ -1,0 +1,14 @@
+//! What the subcommands share: options, reading programs, writing results, and messages.
+
+pub mod difference;
+mod failure;
+mod load;
+mod messages;
+mod options;
+pub mod output;
+pub mod trace;
+
+pub use failure::{Failure, Status};
+pub use load::{Loaded, SourceOptions, parse_language, read_source};
+pub use messages::{Messages, count};
+pub use options::{Engine, PipelineOptions, RunOptions, parse_level};

@@ -1,0 +1,132 @@
+//! Groups of options that several commands take.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum, ValueHint};
+use ir::run::Limits;
+use passes::OptLevel;
+use wacc_lab::pipeline::{Pipeline, Step};
+
+use super::Failure;
+
+/// The most input that is kept in memory, to be fed to one run after another.
+const MAX_INPUT_BYTES: u64 = 64 << 20;
+
+/// Which passes run.
+#[derive(Args)]
+pub struct PipelineOptions {
+    /// How hard to optimise [default: 2]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = parse_level(), overrides_with = "level")]
+    pub level: Option<OptLevel>,
+    /// Run just these passes, in this order, as in `ssa,sccp,dce` (see `list passes`)
+    #[arg(long, value_name = "LIST", conflicts_with = "level")]
+    pub passes: Option<String>,
+}
+
+/// Reads `0`, `1` or `2`.
+pub fn parse_level() -> impl TypedValueParser<Value = OptLevel> {
+    PossibleValuesParser::new(["0", "1", "2"]).map(|digit| match digit.as_str() {
+        "0" => OptLevel::O0,
+        "1" => OptLevel::O1,
+        _ => OptLevel::O2,
+    })
+}
+
+impl PipelineOptions {
+    /// The whole pipeline that the options ask for.
+    pub fn pipeline(&self) -> Result<Pipeline, Failure> {
+        let Some(list) = &self.passes else {
+            return Ok(Pipeline::at(self.level.unwrap_or(OptLevel::O2)));
+        };
+        let names = list.split(',').map(str::trim).filter(|name| !name.is_empty());
+        Ok(Pipeline::of(names.map(step).collect::<Result<_, _>>()?)?)
+    }
+
+    /// The pipeline whose last IR is shown or run: up to the stage `after`, or else all of
+    /// `--passes`, or else the high-level part of the level.
+    pub fn ir_pipeline(&self, after: Option<&str>) -> Result<Pipeline, Failure> {
+        let pipeline = self.pipeline()?;
+        Ok(match (after, &self.passes) {
+            (Some(stage), _) => pipeline.until(stage)?,
+            (None, Some(_)) => pipeline,
+            (None, None) => pipeline.high_level(),
+        })
+    }
+}
+
+/// One item of `--passes`.
+fn step(name: &str) -> Result<Step, Failure> {
+    Step::named(name).ok_or_else(|| {
+        let advice = match frontend::near_name(name, passes::PASSES.iter().map(|pass| pass.name)) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => "`wacc-lab list passes` shows them all".to_owned(),
+        };
+        Failure::Usage(format!("there is no pass `{name}`: {advice}"))
+    })
+}
+
+/// What runs a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Engine {
+    /// An interpreter of the optimised IR
+    Ir,
+    /// An interpreter of the syntax tree, by the rules of the language's course
+    Semantics,
+    /// The built-in simulator of the ARM code
+    Arm,
+    /// The cross gcc and qemu-arm, as in the WACC course
+    Qemu,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.to_possible_value().expect("no engine is hidden").get_name())
+    }
+}
+
+/// What a program reads, and how long it may run.
+#[derive(Args)]
+pub struct RunOptions {
+    /// The file that the program reads as its input
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub input: Option<PathBuf>,
+    /// Stop a run after this many steps of its engine
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+}
+
+impl RunOptions {
+    /// The limits of a run, which makes `default_steps` at most unless `--max-steps` is given.
+    pub fn limits(&self, default_steps: u64) -> Limits {
+        Limits { steps: self.max_steps.unwrap_or(default_steps), ..Limits::default() }
+    }
+
+    /// The file of `--input`, unless there is none or it is `-`.
+    pub fn input_file(&self) -> Result<Option<File>, Failure> {
+        let Some(path) = self.input.as_ref().filter(|path| path.as_os_str() != "-") else {
+            return Ok(None);
+        };
+        let file = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+        file.map(Some).map_err(|error| Failure::io(format!("cannot read {}", path.display()), error))
+    }
+
+    /// All the input of runs on the side. Without `--input` it is empty.
+    pub fn input_bytes(&self) -> Result<Vec<u8>, Failure> {
+        let reader: Box<dyn Read> = match (self.input_file()?, &self.input) {
+            (Some(file), _) => Box::new(file),
+            (None, Some(_)) => Box::new(io::stdin()),
+            (None, None) => return Ok(Vec::new()),
+        };
+        let mut bytes = Vec::new();
+        let read = reader.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes);
+        if read.map_err(|error| Failure::io("cannot read the input", error))? as u64 > MAX_INPUT_BYTES {
+            let megabytes = MAX_INPUT_BYTES >> 20;
+            return Err(Failure::Other(format!("the input is larger than {megabytes} MB")));
+        }
+        Ok(bytes)
+    }
+}

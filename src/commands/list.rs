@@ -1,0 +1,50 @@
+//! `wacc-lab list`.
+
+use clap::{Args, ValueEnum};
+use wacc_lab::registry;
+
+use crate::cli::{PipelineOptions, Status, output};
+
+/// List the languages, the passes, or the stages of a pipeline
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  wacc-lab list languages
+  wacc-lab list stages -O1")]
+pub struct List {
+    what: What,
+    #[command(flatten)]
+    pipeline: PipelineOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum What {
+    /// What `--lang` takes
+    Languages,
+    /// What `--passes` takes
+    Passes,
+    /// What `--after` takes, in the order they run
+    Stages,
+}
+
+impl List {
+    pub fn run(self) -> Status {
+        let lines: Vec<String> = match self.what {
+            What::Languages => {
+                let lines = registry::LANGUAGES.iter().map(|language| {
+                    let (name, extension) = (language.name(), language.extension());
+                    format!("{name:14} .{extension:5} {}", language.summary())
+                });
+                lines.collect()
+            }
+            What::Passes => {
+                let width = passes::PASSES.iter().map(|pass| pass.name.len()).max().unwrap_or(0);
+                let line = |pass: &passes::Pass| format!("{:width$}  {}", pass.name, pass.summary);
+                passes::PASSES.iter().map(line).collect()
+            }
+            What::Stages => self.pipeline.pipeline()?.stage_names(),
+        };
+        output::print(&(lines.join("\n") + "\n"))?;
+        Ok(0)
+    }
+}

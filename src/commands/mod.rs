@@ -1,0 +1,38 @@
+//! The subcommands, one to a file.
+
+mod check;
+mod compile;
+mod completions;
+mod list;
+mod run;
+
+use clap::Subcommand;
+
+use crate::cli::{Messages, Status};
+
+#[derive(Subcommand)]
+pub enum Command {
+    Check(check::Check),
+    Compile(compile::Compile),
+    Run(run::Run),
+    List(list::List),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(self, messages: &Messages) -> Status {
+        match self {
+            Command::Check(command) => command.run(messages),
+            Command::Compile(command) => command.run(messages),
+            Command::Run(command) => command.run(messages),
+            Command::List(command) => command.run(),
+            Command::Completions(command) => command.run(),
+        }
+    }
+}
+
+/// Leaves a large structure for the end of the process to free, which is far quicker than
+/// dropping it piece by piece.
+fn abandon<T>(structure: T) {
+    std::mem::forget(structure);
+}

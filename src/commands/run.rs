@@ -1,0 +1,187 @@
+//! `wacc-lab run`.
+
+use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
+
+use clap::Args;
+use frontend::trace::Tracer;
+use frontend::{Diagnostic, Severity};
+use ir::run::{Console, End, Limits, Outcome};
+use wacc_lab::engine::Executable;
+
+use crate::cli::trace::TracePrinter;
+use crate::cli::{
+    Engine, Failure, Loaded, Messages, PipelineOptions, RunOptions, SourceOptions, Status,
+};
+
+/// Run a program, and exit with its status
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  wacc-lab run prog.wacc
+  wacc-lab run prog.wacc --engine arm --stats           Count the ARM instructions that it executes
+  wacc-lab run prog.imp --engine semantics --trace      Show each state of the Π automaton")]
+pub struct Run {
+    #[command(flatten)]
+    source: SourceOptions,
+    /// What runs the program
+    #[arg(long, default_value = "ir")]
+    engine: Engine,
+    #[command(flatten)]
+    pipeline: PipelineOptions,
+    /// Run the IR as this stage leaves it (see `list stages`)
+    #[arg(long, value_name = "STAGE")]
+    after: Option<String>,
+    #[command(flatten)]
+    runs: RunOptions,
+    /// Count the steps, in all and by function
+    #[arg(long)]
+    stats: bool,
+    /// Show every step on stderr
+    #[arg(long)]
+    trace: bool,
+    /// Show only state N of the trace, counting from 0
+    #[arg(long, value_name = "N", conflicts_with = "trace_last")]
+    trace_state: Option<u64>,
+    /// Show only the last N states of the trace
+    #[arg(long, value_name = "N")]
+    trace_last: Option<u64>,
+}
+
+impl Run {
+    pub fn run(self, messages: &Messages) -> Status {
+        if self.after.is_some() && self.engine != Engine::Ir {
+            return Err(Failure::Usage("`--after` goes with `--engine ir`".into()));
+        }
+        let pipeline = self.pipeline.ir_pipeline(self.after.as_deref())?;
+        let loaded = self.source.load(messages)?;
+        let explain = |error| loaded.explain(error, messages);
+        let status = match self.engine {
+            Engine::Semantics => self.execute(Executable::Semantics(&*loaded.program), &loaded, messages),
+            Engine::Ir => {
+                let module = pipeline.optimise(&*loaded.program, &mut ()).map_err(explain)?;
+                let status = self.execute(Executable::Ir(&module), &loaded, messages);
+                super::abandon(module);
+                status
+            }
+            Engine::Arm | Engine::Qemu => Err(Failure::Other("the back end is not wired in yet".into())),
+        };
+        super::abandon(loaded);
+        status
+    }
+
+    fn is_traced(&self) -> bool {
+        self.trace || self.trace_state.is_some() || self.trace_last.is_some()
+    }
+
+    fn execute(&self, executable: Executable, loaded: &Loaded, messages: &Messages) -> Status {
+        let input: Box<dyn Read> = match self.runs.input_file()? {
+            Some(file) => Box::new(file),
+            None => Box::new(io::stdin()),
+        };
+        let recorded = self.trace_last.map(|_| Vec::new());
+        let mut input = BufReader::new(Recorder { input, recorded });
+        let limits = self.runs.limits(u64::MAX);
+        let mut printer = TracePrinter::new(match (self.trace_state, self.trace_last) {
+            (Some(state), _) => state..state.saturating_add(1),
+            (_, Some(_)) => 0..0,
+            (None, None) => 0..u64::MAX,
+        });
+        let tracer = self.is_traced().then_some(&mut printer as &mut dyn Tracer);
+        let outcome = run_on_standard_streams(executable, &mut input, limits, tracer);
+
+        if let (Some(last), Some(recorded)) = (self.trace_last, input.into_inner().recorded) {
+            // Runs are deterministic, and running twice is far quicker than wording every state.
+            let mut printer = TracePrinter::new(printer.seen().saturating_sub(last)..u64::MAX);
+            let (mut input, mut output, mut errors) = (&recorded[..], io::sink(), io::sink());
+            let mut console = Console::new(&mut input, &mut output, &mut errors);
+            run_traced(executable, &mut console, limits, Some(&mut printer));
+        }
+        if self.is_traced() {
+            self.explain_empty_trace(printer.seen(), loaded, messages);
+        }
+        let status = report_end(outcome.end, limits, loaded, messages);
+        if self.stats {
+            messages.text(&format!("{} steps\n", outcome.steps));
+        }
+        status
+    }
+
+    fn explain_empty_trace(&self, states: u64, loaded: &Loaded, messages: &Messages) {
+        if states == 0 {
+            let (engine, language) = (self.engine, loaded.language.name());
+            messages.note(&format!("the `{engine}` engine has no trace of this `{language}` program"));
+        } else if let Some(state) = self.trace_state.filter(|&state| state >= states) {
+            messages.note(&format!("there is no state {state}: the last is {}", states - 1));
+        }
+    }
+}
+
+fn run_traced(
+    executable: Executable,
+    console: &mut Console,
+    limits: Limits,
+    tracer: Option<&mut dyn Tracer>,
+) -> Outcome {
+    match executable {
+        Executable::Semantics(program) => program.run(console, limits, tracer),
+        _ => executable.run(console, limits),
+    }
+}
+
+fn run_on_standard_streams(
+    executable: Executable,
+    input: &mut dyn BufRead,
+    limits: Limits,
+    tracer: Option<&mut dyn Tracer>,
+) -> Outcome {
+    let is_terminal = io::stdout().is_terminal();
+    // Rust's stdout flushes each line, which is wanted only where somebody is watching.
+    let capacity = if is_terminal || tracer.is_some() { 0 } else { 1 << 16 };
+    let mut output = BufWriter::with_capacity(capacity, io::stdout().lock());
+    let mut errors = Vec::new();
+    let mut console = Console::new(input, &mut output, &mut errors);
+    console.is_terminal = is_terminal;
+    let mut outcome = run_traced(executable, &mut console, limits, tracer);
+    if let Err(error) = output.flush() {
+        outcome.end = End::Io(error);
+    }
+    // The line of a run-time error comes after all the output, also where both streams are one.
+    let _ = io::stderr().write_all(&errors);
+    outcome
+}
+
+/// Shows why and where a run ended, unless it just finished, and gives the exit status.
+fn report_end(end: End, limits: Limits, loaded: &Loaded, messages: &Messages) -> Status {
+    let error = |span, message| Diagnostic::new(Severity::RunTimeError, span, message);
+    let (diagnostic, status) = match end {
+        End::Exit(status) => return Ok(status),
+        End::Io(error) => return Err(Failure::io("the program's input or output failed", error)),
+        End::Error { message, span } => (error(span, message), End::ERROR_STATUS),
+        End::Undefined { message, span } => {
+            let note = "this is undefined: compiled code may do anything here";
+            (error(span, message).note(note), End::ERROR_STATUS)
+        }
+        End::OutOfSteps { span } => {
+            let message = format!("stopped after {} steps, the limit of `--max-steps`", limits.steps);
+            (error(span, message).label("the program had come this far"), Failure::STOPPED_STATUS)
+        }
+    };
+    messages.diagnostic(&loaded.source, &diagnostic);
+    Ok(status)
+}
+
+/// The program's input. It can keep what was read, for a second run.
+struct Recorder {
+    input: Box<dyn Read>,
+    recorded: Option<Vec<u8>>,
+}
+
+impl Read for Recorder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.input.read(buffer)?;
+        if let Some(recorded) = &mut self.recorded {
+            recorded.extend_from_slice(&buffer[..length]);
+        }
+        Ok(length)
+    }
+}
