@@ -6,7 +6,7 @@ use ir::run::{Console, Limits, Outcome};
 use ir::text::Printer;
 use ir::{Block, Function, Module, Span};
 
-use crate::engine::Executable;
+use crate::engine::{Executable, Probes};
 
 /// The language `ir`. The verifier is its type checker.
 pub struct IrText;
@@ -62,8 +62,9 @@ impl Program for Verified {
     }
 
     /// The meaning of IR is what the `ir` engine does with it, before any pass.
-    fn run(&self, console: &mut Console, limits: Limits, _: Option<&mut dyn Tracer>) -> Outcome {
-        Executable::Ir(&self.module).run(console, limits)
+    fn run(&self, console: &mut Console, limits: Limits, tracer: Option<&mut dyn Tracer>) -> Outcome {
+        let probes = Probes { tracer: tracer.map(|tracer| tracer as _), profile: false };
+        Executable::Ir(&self.module).run(console, limits, probes).outcome
     }
 }
 

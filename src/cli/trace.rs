@@ -25,7 +25,7 @@ impl TracePrinter {
 impl Tracer for TracePrinter {
     fn event(&mut self, make: &mut dyn FnMut() -> Event) {
         if self.shown.contains(&self.seen) {
-            let text = format!("{:?}\n", make());
+            let text = make().to_string();
             if io::stderr().write_all(text.as_bytes()).is_err() {
                 // Nobody reads the trace any more, so let the run finish at full speed.
                 self.shown = 0..0;

@@ -5,8 +5,9 @@ use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
 use clap::Args;
 use frontend::trace::Tracer;
 use frontend::{Diagnostic, Severity};
-use ir::run::{Console, End, Limits, Outcome};
-use wacc_lab::engine::Executable;
+use ir::run::{Console, End, Limits};
+use passes::OptLevel;
+use wacc_lab::engine::{self, Executable, Probes};
 
 use crate::cli::trace::TracePrinter;
 use crate::cli::{
@@ -59,7 +60,12 @@ impl Run {
             Engine::Semantics => self.execute(Executable::Semantics(&*loaded.program), &loaded, messages),
             Engine::Ir => {
                 let module = pipeline.optimise(&*loaded.program, &mut ()).map_err(explain)?;
-                let status = self.execute(Executable::Ir(&module), &loaded, messages);
+                let executable = if pipeline.level() == Some(OptLevel::O0) || pipeline.steps().is_empty() {
+                    Executable::UnoptimisedIr(&module)
+                } else {
+                    Executable::Ir(&module)
+                };
+                let status = self.execute(executable, &loaded, messages);
                 super::abandon(module);
                 status
             }
@@ -87,21 +93,22 @@ impl Run {
             (None, None) => 0..u64::MAX,
         });
         let tracer = self.is_traced().then_some(&mut printer as &mut dyn Tracer);
-        let outcome = run_on_standard_streams(executable, &mut input, limits, tracer);
+        let probes = Probes { tracer, profile: self.stats };
+        let run = run_on_standard_streams(executable, &mut input, limits, probes);
 
         if let (Some(last), Some(recorded)) = (self.trace_last, input.into_inner().recorded) {
             // Runs are deterministic, and running twice is far quicker than wording every state.
             let mut printer = TracePrinter::new(printer.seen().saturating_sub(last)..u64::MAX);
             let (mut input, mut output, mut errors) = (&recorded[..], io::sink(), io::sink());
             let mut console = Console::new(&mut input, &mut output, &mut errors);
-            run_traced(executable, &mut console, limits, Some(&mut printer));
+            executable.run(&mut console, limits, Probes { tracer: Some(&mut printer), profile: false });
         }
         if self.is_traced() {
             self.explain_empty_trace(printer.seen(), loaded, messages);
         }
-        let status = report_end(outcome.end, limits, loaded, messages);
+        let status = report_end(run.outcome.end, limits, loaded, messages);
         if self.stats {
-            messages.text(&format!("{} steps\n", outcome.steps));
+            messages.text(&statistics(run.outcome.steps, &run.steps_by_function));
         }
         status
     }
@@ -116,38 +123,36 @@ impl Run {
     }
 }
 
-fn run_traced(
-    executable: Executable,
-    console: &mut Console,
-    limits: Limits,
-    tracer: Option<&mut dyn Tracer>,
-) -> Outcome {
-    match executable {
-        Executable::Semantics(program) => program.run(console, limits, tracer),
-        _ => executable.run(console, limits),
-    }
-}
-
 fn run_on_standard_streams(
     executable: Executable,
     input: &mut dyn BufRead,
     limits: Limits,
-    tracer: Option<&mut dyn Tracer>,
-) -> Outcome {
+    probes: Probes,
+) -> engine::Run {
     let is_terminal = io::stdout().is_terminal();
     // Rust's stdout flushes each line, which is wanted only where somebody is watching.
-    let capacity = if is_terminal || tracer.is_some() { 0 } else { 1 << 16 };
+    let capacity = if is_terminal || probes.tracer.is_some() { 0 } else { 1 << 16 };
     let mut output = BufWriter::with_capacity(capacity, io::stdout().lock());
     let mut errors = Vec::new();
     let mut console = Console::new(input, &mut output, &mut errors);
     console.is_terminal = is_terminal;
-    let mut outcome = run_traced(executable, &mut console, limits, tracer);
+    let mut run = executable.run(&mut console, limits, probes);
     if let Err(error) = output.flush() {
-        outcome.end = End::Io(error);
+        run.outcome.end = End::Io(error);
     }
-    // The line of a run-time error comes after all the output, also where both streams are one.
-    let _ = io::stderr().write_all(&errors);
-    outcome
+    // An error that the engine saw is shown with its position, in place of the runtime's line.
+    if !matches!(run.outcome.end, End::Error { .. }) {
+        let _ = io::stderr().write_all(&errors);
+    }
+    run
+}
+
+fn statistics(steps: u64, by_function: &[(String, u64)]) -> String {
+    let width = steps.to_string().len();
+    let line = |(name, count): &(String, u64)| {
+        format!("{count:width$} {:5.1}%  {name}\n", 100.0 * *count as f64 / steps as f64)
+    };
+    format!("{steps} steps\n") + &by_function.iter().map(line).collect::<String>()
 }
 
 /// Shows why and where a run ended, unless it just finished, and gives the exit status.

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use ir::run::{Console, End, Limits};
 use ir::{Module, Stream};
 
-use super::Executable;
+use super::{Executable, Probes};
 
 /// All that can be seen of a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,7 +38,8 @@ impl Executable<'_> {
     /// Runs on `input` and keeps what happens.
     pub fn capture(self, mut input: &[u8], limits: Limits) -> Behaviour {
         let (mut output, mut errors) = (Bounded::default(), Bounded::default());
-        let outcome = self.run(&mut Console::new(&mut input, &mut output, &mut errors), limits);
+        let mut console = Console::new(&mut input, &mut output, &mut errors);
+        let outcome = self.run(&mut console, limits, Probes::default()).outcome;
         let mut output = output.0;
         let mut complaint = String::from_utf8_lossy(&errors.0).trim_end().to_owned();
         let mut ending = match outcome.end {

@@ -2,8 +2,10 @@
 //! so that they check each other.
 
 mod behaviour;
+mod interpreter;
 
 use frontend::Program;
+use frontend::trace::Tracer;
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -16,17 +18,43 @@ pub enum Executable<'a> {
     Semantics(&'a dyn Program),
     /// The `ir` engine: the module after any stage.
     Ir(&'a Module),
+    /// The `ir` engine on a module that no optimiser has touched, where it can report every use of
+    /// freed memory.
+    UnoptimisedIr(&'a Module),
+}
+
+/// What to find out about a run, beside its end. The default is nothing, which is fastest.
+#[derive(Default)]
+pub struct Probes<'a> {
+    /// Receives each step.
+    pub tracer: Option<&'a mut dyn Tracer>,
+    /// Fill in [`Run::steps_by_function`].
+    pub profile: bool,
+}
+
+/// How a run went.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Run {
+    pub outcome: Outcome,
+    /// The functions that ran, the busiest first. The `semantics` engines give none.
+    pub steps_by_function: Vec<(String, u64)>,
 }
 
 impl Executable<'_> {
     /// Runs on the caller's streams.
-    pub fn run(self, console: &mut Console, limits: Limits) -> Outcome {
+    pub fn run(self, console: &mut Console, limits: Limits, probes: Probes) -> Run {
+        let options = interp::Options { limits, check_frees: false, profile: probes.profile };
         match self {
-            Executable::Semantics(program) => program.run(console, limits, None),
-            Executable::Ir(_) => Outcome {
-                end: std::io::Error::other("the `ir` engine is not wired in yet").into(),
-                steps: 0,
-            },
+            Executable::Semantics(program) => {
+                let outcome = program.run(console, limits, probes.tracer);
+                Run { outcome, steps_by_function: Vec::new() }
+            }
+            Executable::Ir(module) => interpreter::run(module, console, options, probes.tracer),
+            Executable::UnoptimisedIr(module) => {
+                let options = interp::Options { check_frees: true, ..options };
+                interpreter::run(module, console, options, probes.tracer)
+            }
         }
     }
 }

@@ -62,7 +62,7 @@ impl Pipeline {
         limits: Limits,
     ) -> Result<PassCheck, Error> {
         let mut module = Pipeline::of(Vec::new())?.verified().optimise(program, &mut ())?;
-        let reference = Executable::Ir(&module).capture(input, limits);
+        let reference = Executable::UnoptimisedIr(&module).capture(input, limits);
         let mut checker = Checker {
             input,
             limits,
