@@ -62,7 +62,12 @@ impl Program for Verified {
     }
 
     /// The meaning of IR is what the `ir` engine does with it, before any pass.
-    fn run(&self, console: &mut Console, limits: Limits, tracer: Option<&mut dyn Tracer>) -> Outcome {
+    fn run(
+        &self,
+        console: &mut Console,
+        limits: Limits,
+        tracer: Option<&mut dyn Tracer>,
+    ) -> Outcome {
         let probes = Probes { tracer: tracer.map(|tracer| tracer as _), profile: false };
         Executable::Ir(&self.module).run(console, limits, probes).outcome
     }

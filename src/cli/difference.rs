@@ -16,7 +16,8 @@ const PATIENCE: Duration = Duration::from_secs(1);
 pub fn diff(expected: &str, found: &str) -> String {
     let diff = TextDiff::configure().timeout(PATIENCE).diff_lines(expected, found);
     let text = diff.unified_diff().header("expected", "found").to_string();
-    let mut shown: String = text.split_terminator('\n').take(MAX_LINES).map(printable_line).collect();
+    let mut shown: String =
+        text.split_terminator('\n').take(MAX_LINES).map(printable_line).collect();
     if let Some(more @ 1..) = text.lines().count().checked_sub(MAX_LINES) {
         let _ = writeln!(shown, "… and {more} more lines");
     }

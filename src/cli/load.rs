@@ -130,7 +130,8 @@ pub fn read_source(path: &Path) -> Result<Source, Failure> {
             "{name} is a folder, not a program\n  `wacc-lab test` runs the programs in a folder"
         )));
     }
-    let file = File::open(path).map_err(|error| Failure::io(format!("cannot read {name}"), error))?;
+    let file =
+        File::open(path).map_err(|error| Failure::io(format!("cannot read {name}"), error))?;
     decode(&name, file)
 }
 

@@ -36,7 +36,9 @@ impl Messages {
             ColorChoice::Always => true,
             ColorChoice::Never => false,
             ColorChoice::Auto => {
-                stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+                stream.is_terminal()
+                    && variable("NO_COLOR").is_empty()
+                    && variable("TERM") != "dumb"
             }
         }
     }

@@ -110,8 +110,10 @@ impl RunOptions {
         let Some(path) = self.input.as_ref().filter(|path| path.as_os_str() != "-") else {
             return Ok(None);
         };
-        let file = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
-        file.map(Some).map_err(|error| Failure::io(format!("cannot read {}", path.display()), error))
+        let file =
+            if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+        file.map(Some)
+            .map_err(|error| Failure::io(format!("cannot read {}", path.display()), error))
     }
 
     /// All the input of runs on the side. Without `--input` it is empty.
@@ -123,7 +125,9 @@ impl RunOptions {
         };
         let mut bytes = Vec::new();
         let read = reader.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes);
-        if read.map_err(|error| Failure::io("cannot read the input", error))? as u64 > MAX_INPUT_BYTES {
+        if read.map_err(|error| Failure::io("cannot read the input", error))? as u64
+            > MAX_INPUT_BYTES
+        {
             let megabytes = MAX_INPUT_BYTES >> 20;
             return Err(Failure::Other(format!("the input is larger than {megabytes} MB")));
         }

@@ -27,7 +27,9 @@ impl Destination {
         }
         // Comparing opens both files, which would wait for ever on a FIFO.
         let is_output = |input: &&Path| {
-            input.is_file() && path.is_file() && same_file::is_same_file(input, path).unwrap_or(false)
+            input.is_file()
+                && path.is_file()
+                && same_file::is_same_file(input, path).unwrap_or(false)
         };
         match inputs.into_iter().find(is_output) {
             None => Ok(Destination::File(path.to_owned())),
@@ -64,8 +66,9 @@ fn write_file(path: &Path, contents: &dyn Display) -> io::Result<()> {
     let path = follow_links(path)?;
     let folder = path.parent().unwrap_or(Path::new(""));
     // Made as any new file is, so that it gets the usual permissions and not a temporary one's.
-    let temporary =
-        tempfile::Builder::new().prefix(".wacc-lab").make_in(folder, |name| File::create_new(name))?;
+    let temporary = tempfile::Builder::new()
+        .prefix(".wacc-lab")
+        .make_in(folder, |name| File::create_new(name))?;
     write_all(temporary.as_file(), contents)?;
     if let Some(metadata) = existing {
         temporary.as_file().set_permissions(metadata.permissions())?;

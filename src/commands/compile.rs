@@ -79,7 +79,9 @@ impl Compile {
         }
         let explain = |error| loaded.explain(error, messages);
         match emit {
-            Emit::Ast => destination.write(&(loaded.program.tree_text().trim_end().to_owned() + "\n"))?,
+            Emit::Ast => {
+                destination.write(&(loaded.program.tree_text().trim_end().to_owned() + "\n"))?
+            }
             Emit::Ir => {
                 let module = pipeline.optimise(&*loaded.program, &mut watcher).map_err(explain)?;
                 destination.write(&module)?;
@@ -113,7 +115,12 @@ impl Compile {
         }
     }
 
-    fn check(&self, pipeline: &Pipeline, loaded: &Loaded, messages: &Messages) -> Result<(), Failure> {
+    fn check(
+        &self,
+        pipeline: &Pipeline,
+        loaded: &Loaded,
+        messages: &Messages,
+    ) -> Result<(), Failure> {
         let (input, limits) = (self.runs.input_bytes()?, self.runs.limits(CHECK_STEPS));
         let check = pipeline.check_passes(&*loaded.program, &input, limits);
         let check = check.map_err(|error| loaded.explain(error, messages))?;
@@ -190,7 +197,8 @@ fn statistics(rows: &[Row]) -> String {
     let total = rows.iter().map(|row| row.time).sum();
     let total = Row { stage: "total".to_owned(), time: total, size: None };
     let width = rows.iter().map(|row| row.stage.len()).max().unwrap_or(0);
-    let mut table = format!("{:width$} {:>13} {:>6} {:>13}\n", "stage", "time", "share", "instructions");
+    let mut table =
+        format!("{:width$} {:>13} {:>6} {:>13}\n", "stage", "time", "share", "instructions");
     for Row { stage, time, size } in rows.iter().chain([&total]) {
         let milliseconds = time.as_secs_f64() * 1e3;
         let share = 100.0 * time.div_duration_f64(total.time);

@@ -57,19 +57,24 @@ impl Run {
         let loaded = self.source.load(messages)?;
         let explain = |error| loaded.explain(error, messages);
         let status = match self.engine {
-            Engine::Semantics => self.execute(Executable::Semantics(&*loaded.program), &loaded, messages),
+            Engine::Semantics => {
+                self.execute(Executable::Semantics(&*loaded.program), &loaded, messages)
+            }
             Engine::Ir => {
                 let module = pipeline.optimise(&*loaded.program, &mut ()).map_err(explain)?;
-                let executable = if pipeline.level() == Some(OptLevel::O0) || pipeline.steps().is_empty() {
-                    Executable::UnoptimisedIr(&module)
-                } else {
-                    Executable::Ir(&module)
-                };
+                let executable =
+                    if pipeline.level() == Some(OptLevel::O0) || pipeline.steps().is_empty() {
+                        Executable::UnoptimisedIr(&module)
+                    } else {
+                        Executable::Ir(&module)
+                    };
                 let status = self.execute(executable, &loaded, messages);
                 super::abandon(module);
                 status
             }
-            Engine::Arm | Engine::Qemu => Err(Failure::Other("the back end is not wired in yet".into())),
+            Engine::Arm | Engine::Qemu => {
+                Err(Failure::Other("the back end is not wired in yet".into()))
+            }
         };
         super::abandon(loaded);
         status
@@ -101,7 +106,11 @@ impl Run {
             let mut printer = TracePrinter::new(printer.seen().saturating_sub(last)..u64::MAX);
             let (mut input, mut output, mut errors) = (&recorded[..], io::sink(), io::sink());
             let mut console = Console::new(&mut input, &mut output, &mut errors);
-            executable.run(&mut console, limits, Probes { tracer: Some(&mut printer), profile: false });
+            executable.run(
+                &mut console,
+                limits,
+                Probes { tracer: Some(&mut printer), profile: false },
+            );
         }
         if self.is_traced() {
             self.explain_empty_trace(printer.seen(), loaded, messages);
@@ -116,7 +125,8 @@ impl Run {
     fn explain_empty_trace(&self, states: u64, loaded: &Loaded, messages: &Messages) {
         if states == 0 {
             let (engine, language) = (self.engine, loaded.language.name());
-            messages.note(&format!("the `{engine}` engine has no trace of this `{language}` program"));
+            messages
+                .note(&format!("the `{engine}` engine has no trace of this `{language}` program"));
         } else if let Some(state) = self.trace_state.filter(|&state| state >= states) {
             messages.note(&format!("there is no state {state}: the last is {}", states - 1));
         }
@@ -167,7 +177,8 @@ fn report_end(end: End, limits: Limits, loaded: &Loaded, messages: &Messages) ->
             (error(span, message).note(note), End::ERROR_STATUS)
         }
         End::OutOfSteps { span } => {
-            let message = format!("stopped after {} steps, the limit of `--max-steps`", limits.steps);
+            let message =
+                format!("stopped after {} steps, the limit of `--max-steps`", limits.steps);
             (error(span, message).label("the program had come this far"), Failure::STOPPED_STATUS)
         }
     };

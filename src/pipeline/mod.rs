@@ -150,7 +150,10 @@ impl Pipeline {
                 verify(&name, module)?;
             }
             let (code, remarks) = (Code::Ir(module), &remarks.take());
-            if observer.stage(&Stage { name: &name, step: Some(step), code, remarks, time }).is_break() {
+            if observer
+                .stage(&Stage { name: &name, step: Some(step), code, remarks, time })
+                .is_break()
+            {
                 break;
             }
         }

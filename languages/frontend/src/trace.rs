@@ -3,6 +3,8 @@
 //! Events stream to a [`Tracer`], which prints them or keeps a bounded number, so a long run never
 //! exhausts memory. Each text in an event is cut to a readable length by whoever makes it.
 
+use std::fmt;
+
 use ir::Span;
 
 /// Receives the events of a run.
@@ -63,4 +65,40 @@ pub struct Entry {
     pub value: String,
     /// The keys of the locations that the value refers to, for a picture's arrows.
     pub points_to: Vec<String>,
+}
+
+/// The text view that `--trace` prints: whole lines, each with its newline.
+impl fmt::Display for Event {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        /// Deeper judgements give their depth as a number, so that lines stay short.
+        const MAX_INDENT: usize = 30;
+        match self {
+            Event::Judgement(Judgement { depth, rule, context, claim, .. }) => {
+                write!(out, "{}", "│ ".repeat(MAX_INDENT.min(*depth)))?;
+                if *depth > MAX_INDENT {
+                    write!(out, "[{depth}] ")?;
+                }
+                writeln!(out, "({rule}) {context} ⊢ {claim}")
+            }
+            Event::State(State { number, rule, parts, .. }) => {
+                writeln!(out, "{number:>6}  {rule}")?;
+                let width = parts.iter().map(|part| part.title.chars().count()).max().unwrap_or(0);
+                parts
+                    .iter()
+                    .try_for_each(|part| writeln!(out, "        {:width$}  {part}", part.title))
+            }
+        }
+    }
+}
+
+/// The entries, without the title.
+impl fmt::Display for Part {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let entries = self.entries.iter().map(|entry| match &entry.key {
+            Some(key) => format!("{key} ↦ {}", entry.value),
+            None => entry.value.clone(),
+        });
+        let rest = (self.omitted > 0).then(|| format!("… {} more", self.omitted));
+        write!(out, "[{}]", entries.chain(rest).collect::<Vec<_>>().join(", "))
+    }
 }
