@@ -1,1 +1,3 @@
 //! The ARM32 back end of wacc-lab.
+
+pub mod asm;
