@@ -7,6 +7,8 @@ use frontend::{Language, Severity, Source};
 /// Every language. Where two share an extension, the first is the default.
 #[rustfmt::skip]
 pub static LANGUAGES: &[&dyn Language] = &[
+    &wacc::WACC,
+    &wacc::WACC_CLASSIC,
     &crate::ir_language::IrText,
 ];
 

@@ -72,15 +72,32 @@ pub struct Stmt {
 pub enum StmtKind {
     Skip,
     /// The checker fills in `slot`.
-    Declare { variable: Declaration, slot: usize, value: Expr },
-    Assign { target: Expr, value: Expr },
+    Declare {
+        variable: Declaration,
+        slot: usize,
+        value: Expr,
+    },
+    Assign {
+        target: Expr,
+        value: Expr,
+    },
     Read(Expr),
     Free(Expr),
     Return(Expr),
     Exit(Expr),
-    Print { value: Expr, newline: bool },
-    If { condition: Expr, then: Block, otherwise: Block },
-    While { condition: Expr, body: Block },
+    Print {
+        value: Expr,
+        newline: bool,
+    },
+    If {
+        condition: Expr,
+        then: Block,
+        otherwise: Block,
+    },
+    While {
+        condition: Expr,
+        body: Block,
+    },
     Scope(Block),
 }
 
@@ -121,7 +138,9 @@ pub enum ExprKind {
     String(usize),
     Null,
     /// The checker fills in `slot`.
-    Variable { slot: usize },
+    Variable {
+        slot: usize,
+    },
     /// An array and an index.
     Index(Box<[Expr; 2]>),
     Unary(Unary, Box<Expr>),
@@ -129,7 +148,10 @@ pub enum ExprKind {
     /// Parentheses.
     Group(Box<Expr>),
     /// `fst` is side 0 and `snd` is side 1.
-    Field { side: usize, pair: Box<Expr> },
+    Field {
+        side: usize,
+        pair: Box<Expr>,
+    },
     Array(Vec<Expr>),
     NewPair(Box<[Expr; 2]>),
     Call(Box<Call>),

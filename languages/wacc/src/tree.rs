@@ -50,7 +50,9 @@ impl View<'_> {
             StmtKind::If { condition, then, otherwise } => {
                 vec![self.expr(condition), self.block("then", then), self.block("else", otherwise)]
             }
-            StmtKind::While { condition, body } => vec![self.expr(condition), self.block("do", body)],
+            StmtKind::While { condition, body } => {
+                vec![self.expr(condition), self.block("do", body)]
+            }
             StmtKind::Scope(block) => self.statements(block),
         };
         Tree::new(label, statement.span, children)

@@ -61,10 +61,12 @@ impl Checker<'_> {
             ExprKind::Char(_) => Type::Char,
             ExprKind::String(_) => Type::String,
             ExprKind::Null => Type::ErasedPair,
-            ExprKind::Variable { slot } => self.find_variable(expr.span).map_or(Type::Error, |found| {
-                *slot = found;
-                self.locals[found].declaration.ty.clone()
-            }),
+            ExprKind::Variable { slot } => {
+                self.find_variable(expr.span).map_or(Type::Error, |found| {
+                    *slot = found;
+                    self.locals[found].declaration.ty.clone()
+                })
+            }
             ExprKind::Index(operands) => {
                 let [array, index] = &mut **operands;
                 self.expect_kind(array, is_array, "what is indexed must be an array");
@@ -118,7 +120,13 @@ impl Checker<'_> {
     }
 
     /// A wrong operand may mean that the operator is the mistake, so the result is not trusted.
-    fn operands(&mut self, symbol: &'static str, all: &mut [Expr], takes: Type, gives: Type) -> Type {
+    fn operands(
+        &mut self,
+        symbol: &'static str,
+        all: &mut [Expr],
+        takes: Type,
+        gives: Type,
+    ) -> Type {
         all.iter_mut().for_each(|operand| self.expect(operand, &takes, Reason::Operand(symbol)));
         if all.iter().all(|operand| takes.accepts(&operand.ty)) { gives } else { Type::Error }
     }

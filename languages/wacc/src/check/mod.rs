@@ -147,7 +147,9 @@ impl<'p> Checker<'p> {
         target.ty = value.ty.clone();
         if value.ty == Type::Unknown {
             let message = "neither side of this assignment has a known type";
-            self.report(unknown_element(value.span, message).related(target.span, "and so is this"));
+            self.report(
+                unknown_element(value.span, message).related(target.span, "and so is this"),
+            );
         }
     }
 

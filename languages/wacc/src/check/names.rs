@@ -18,7 +18,9 @@ impl Checker<'_> {
             if first != index {
                 let message = format!("the function `{name}` is defined twice");
                 let error = Diagnostic::semantic(span, message).label("defined again here");
-                self.report(error.related(self.signatures[first].heading.name, "first defined here"));
+                self.report(
+                    error.related(self.signatures[first].heading.name, "first defined here"),
+                );
             }
         }
     }

@@ -38,7 +38,9 @@ pub fn lower(program: &Program) -> Module {
 
     let main = (&program.main, program.span);
     let others = program.functions.iter().map(|function| (&function.body, function.span));
-    for (id, (body, span)) in module.function_ids().into_iter().zip([main].into_iter().chain(others)) {
+    for (id, (body, span)) in
+        module.function_ids().into_iter().zip([main].into_iter().chain(others))
+    {
         let mut function = module.take_function(id);
         function.span = span;
         let builder = Builder::new(function);
@@ -144,7 +146,9 @@ impl Lowering<'_, '_> {
                 self.builder.at(span).terminate(Terminator::Exit(status));
             }
             StmtKind::Print { value, newline } => self.print(value, *newline, span),
-            StmtKind::If { condition, then, otherwise } => self.choice(condition, [then, otherwise]),
+            StmtKind::If { condition, then, otherwise } => {
+                self.choice(condition, [then, otherwise])
+            }
             StmtKind::While { condition, body } => self.repetition(condition, body, span),
             StmtKind::Scope(block) => self.block(block),
         }

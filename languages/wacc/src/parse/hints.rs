@@ -184,7 +184,10 @@ fn advice(stuck: &Stuck) -> Option<&'static str> {
         (.., "," | ")") if stuck.expects("int") && is_name(Some(stuck.found)) => {
             "each parameter has a type, as in `int x`"
         }
-        _ if stuck.found.kind == TokenKind::Name && leading_name(stuck).is_some() && after == "=" => {
+        _ if stuck.found.kind == TokenKind::Name
+            && leading_name(stuck).is_some()
+            && after == "=" =>
+        {
             "the types are `int`, `bool`, `char`, `string`, arrays and pairs"
         }
         _ => return None,

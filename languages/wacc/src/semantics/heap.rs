@@ -11,7 +11,10 @@ pub(super) enum Value {
     Null,
     /// An array or a pair. A slot is used again after a `free`, in its next generation, so an old
     /// reference to it is known to dangle.
-    Object { slot: u32, generation: u16 },
+    Object {
+        slot: u32,
+        generation: u16,
+    },
 }
 
 impl Value {

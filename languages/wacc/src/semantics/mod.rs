@@ -139,16 +139,16 @@ impl<'p> Machine<'p, '_, '_> {
     }
 
     fn call(&mut self, call: &Call, statement: &'p Stmt, span: Span) -> Flow<u32> {
-        let callee = Frame {
-            body: &self.program.functions[call.function].body,
-            base: self.variables.len(),
-        };
+        let callee =
+            Frame { body: &self.program.functions[call.function].body, base: self.variables.len() };
         for argument in &call.arguments {
             let value = self.value(argument)?;
             self.variables.push(value);
         }
         self.variables.resize(callee.base + callee.body.locals.len(), Value::Null);
-        if size_of_val(&self.variables[..]) + size_of_val(&self.tasks[..]) > self.limits.memory_bytes {
+        if size_of_val(&self.variables[..]) + size_of_val(&self.tasks[..])
+            > self.limits.memory_bytes
+        {
             return Err(self.exhausted(TrapId::STACK, span));
         }
         self.tasks.push(Task::Resume(statement, self.frame));

@@ -14,8 +14,9 @@ impl Machine<'_, '_, '_> {
     /// The state after `statement`, when control has `reached` this offset of the source.
     pub(super) fn state(&self, statement: &Stmt, reached: u32) -> State {
         let locals = self.frame.body.locals.iter().zip(&self.variables[self.frame.base..]);
-        let visible: Vec<_> =
-            locals.filter(|(local, _)| (local.scope.start..=local.scope.end).contains(&reached)).collect();
+        let visible: Vec<_> = locals
+            .filter(|(local, _)| (local.scope.start..=local.scope.end).contains(&reached))
+            .collect();
         // The newest variables are the most likely to matter.
         let (omitted, shown) = visible.split_at(visible.len().saturating_sub(MOST_ENTRIES));
         let entries = shown.iter().map(|(local, value)| Entry {
@@ -23,7 +24,8 @@ impl Machine<'_, '_, '_> {
             value: self.show(**value),
             points_to: self.location(**value).into_iter().collect(),
         });
-        let variables = Part { title: "variables", entries: entries.collect(), omitted: omitted.len() };
+        let variables =
+            Part { title: "variables", entries: entries.collect(), omitted: omitted.len() };
         let heap = self.heap_part(shown.iter().map(|(_, value)| **value));
         let rule = match self.depth {
             0 => statement.kind.name().to_owned(),
