@@ -1,0 +1,102 @@
+//! Running a child that may hang, flood its output or start children of its own.
+//!
+//! Its streams are temporary files, not pipes: nothing can block on them, and a grandchild that
+//! keeps them open delays nobody.
+
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(not(unix), path = "windows.rs")]
+mod family;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::process::{Command, ExitStatus};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+use wacc_lab::engine::{Behaviour, Ending};
+
+use crate::cli::Failure;
+
+const MAX_OUTPUT: u64 = Behaviour::MAX_OUTPUT as u64;
+
+/// All that a child did.
+pub struct Captured {
+    pub exit: Exit,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+/// How a child ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Status(u8),
+    /// By a signal, or whatever else the system has.
+    Crashed(ExitStatus),
+    TimedOut(Duration),
+    TooMuchOutput,
+}
+
+impl From<ExitStatus> for Exit {
+    fn from(status: ExitStatus) -> Exit {
+        let code = status.code().and_then(|code| u8::try_from(code).ok());
+        code.map_or(Exit::Crashed(status), Exit::Status)
+    }
+}
+
+/// Completes the sentence "The program …".
+impl fmt::Display for Exit {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Exit::Status(status) => Ending::Status(*status).fmt(out),
+            Exit::Crashed(status) => write!(out, "crashes ({status})"),
+            Exit::TimedOut(limit) => write!(out, "times out after {} s", limit.as_secs_f64()),
+            Exit::TooMuchOutput => Ending::TooMuchOutput.fmt(out),
+        }
+    }
+}
+
+/// Runs a command on `input`. Past the time limit, or with too much output, it is killed with all
+/// that it started. This fails only if the command cannot be run at all.
+pub fn capture(command: &mut Command, input: &[u8], limit: Duration) -> Result<Captured, Failure> {
+    try_capture(command, input, limit).map_err(|error| {
+        Failure::io(format!("cannot run {}", command.get_program().display()), error)
+    })
+}
+
+/// A folder that is removed when it is dropped.
+pub fn scratch_folder() -> Result<TempDir, Failure> {
+    TempDir::with_prefix("wacc-lab-").map_err(|error| Failure::io("cannot make a scratch folder", error))
+}
+
+fn try_capture(command: &mut Command, input: &[u8], limit: Duration) -> io::Result<Captured> {
+    let (mut stdin, stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    stdin.write_all(input)?;
+    stdin.rewind()?;
+    command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+
+    let start = Instant::now();
+    let mut family = family::Family::spawn(command)?;
+    let exit = loop {
+        let status = family.leader.try_wait()?;
+        if stdout.metadata()?.len().max(stderr.metadata()?.len()) > MAX_OUTPUT {
+            break Exit::TooMuchOutput;
+        } else if let Some(status) = status {
+            break status.into();
+        } else if start.elapsed() > limit {
+            break Exit::TimedOut(limit);
+        }
+        // Waiting adds at most a tenth to the time of any child.
+        thread::sleep((start.elapsed() / 10).clamp(Duration::from_micros(250), Duration::from_millis(10)));
+    };
+    drop(family);
+    Ok(Captured { exit, stdout: read_back(stdout)?, stderr: read_back(stderr)? })
+}
+
+fn read_back(mut file: File) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.take(MAX_OUTPUT).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
