@@ -10,6 +10,9 @@ use wacc_lab::pipeline::Stage;
 
 use super::Failure;
 
+/// The note under a run-time error that the language leaves undefined.
+pub const UNDEFINED_NOTE: &str = "this is undefined: compiled code may do anything here";
+
 /// How messages look. These options go with every command.
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Messages")]

@@ -10,5 +10,5 @@ pub mod trace;
 
 pub use failure::{Failure, Status};
 pub use load::{Loaded, SourceOptions, parse_language, read_source};
-pub use messages::{Messages, count};
-pub use options::{Engine, PipelineOptions, RunOptions, parse_level};
+pub use messages::{Messages, UNDEFINED_NOTE, count};
+pub use options::{Engine, EngineOptions, PipelineOptions, RunOptions, level_flag};

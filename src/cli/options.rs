@@ -28,12 +28,21 @@ pub struct PipelineOptions {
 }
 
 /// Reads `0`, `1` or `2`.
-pub fn parse_level() -> impl TypedValueParser<Value = OptLevel> {
+fn parse_level() -> impl TypedValueParser<Value = OptLevel> {
     PossibleValuesParser::new(["0", "1", "2"]).map(|digit| match digit.as_str() {
         "0" => OptLevel::O0,
         "1" => OptLevel::O1,
         _ => OptLevel::O2,
     })
+}
+
+/// The option that asks for a level.
+pub fn level_flag(level: OptLevel) -> &'static str {
+    match level {
+        OptLevel::O0 => "-O0",
+        OptLevel::O1 => "-O1",
+        OptLevel::O2 => "-O2",
+    }
 }
 
 impl PipelineOptions {
@@ -86,6 +95,19 @@ impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.to_possible_value().expect("no engine is hidden").get_name())
     }
+}
+
+/// The runs that are made of each program.
+#[derive(Args, Clone)]
+pub struct EngineOptions {
+    /// The engines to run each program in
+    #[arg(long, alias = "engine", value_name = "LIST", value_delimiter = ',')]
+    #[arg(default_value = "semantics,ir", conflicts_with = "compiler")]
+    pub engines: Vec<Engine>,
+    /// The optimisation levels to run each program at
+    #[arg(short = 'O', long, value_name = "LIST", value_delimiter = ',', value_parser = parse_level())]
+    #[arg(default_value = "0,1,2", conflicts_with = "compiler")]
+    pub levels: Vec<OptLevel>,
 }
 
 /// What a program reads, and how long it may run.

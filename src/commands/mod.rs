@@ -5,6 +5,7 @@ mod compile;
 mod completions;
 mod list;
 mod run;
+mod test;
 
 use clap::Subcommand;
 
@@ -15,6 +16,7 @@ pub enum Command {
     Check(check::Check),
     Compile(compile::Compile),
     Run(run::Run),
+    Test(test::Test),
     List(list::List),
     Completions(completions::Completions),
 }
@@ -25,6 +27,7 @@ impl Command {
             Command::Check(command) => command.run(messages),
             Command::Compile(command) => command.run(messages),
             Command::Run(command) => command.run(messages),
+            Command::Test(command) => command.run(messages),
             Command::List(command) => command.run(),
             Command::Completions(command) => command.run(),
         }

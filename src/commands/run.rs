@@ -12,6 +12,7 @@ use wacc_lab::engine::{self, Executable, Probes};
 use crate::cli::trace::TracePrinter;
 use crate::cli::{
     Engine, Failure, Loaded, Messages, PipelineOptions, RunOptions, SourceOptions, Status,
+    UNDEFINED_NOTE,
 };
 
 /// Run a program, and exit with its status
@@ -173,8 +174,7 @@ fn report_end(end: End, limits: Limits, loaded: &Loaded, messages: &Messages) ->
         End::Io(error) => return Err(Failure::io("the program's input or output failed", error)),
         End::Error { message, span } => (error(span, message), End::ERROR_STATUS),
         End::Undefined { message, span } => {
-            let note = "this is undefined: compiled code may do anything here";
-            (error(span, message).note(note), End::ERROR_STATUS)
+            (error(span, message).note(UNDEFINED_NOTE), End::ERROR_STATUS)
         }
         End::OutOfSteps { span } => {
             let message =

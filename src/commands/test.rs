@@ -12,7 +12,7 @@ use wacc_lab::registry;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::cli::output::{self, Destination};
-use crate::cli::{EngineOptions, Engine, Failure, Messages, Status, difference, parse_language};
+use crate::cli::{Engine, EngineOptions, Failure, Messages, Status, difference, parse_language};
 use crate::harness::judge::{Case, Judge, Subject, Verdict};
 use crate::harness::junit::{Record, Report};
 use crate::harness::parallel::{Workers, progress_bar};
@@ -50,7 +50,8 @@ impl Test {
     pub fn run(self, messages: &Messages) -> Status {
         let cases = self.find_cases()?;
         let sources = || cases.iter().map(|case| case.path.as_path());
-        let junit = self.junit.as_ref().map(|path| Destination::new(path, sources())).transpose()?;
+        let junit =
+            self.junit.as_ref().map(|path| Destination::new(path, sources())).transpose()?;
         let records = self.judge_all(&cases, messages.colours(&io::stdout()))?;
         output::print(&summary(&records))?;
         if let Some(junit) = junit {
@@ -67,7 +68,8 @@ impl Test {
         let timeout = self.workers.timeout;
         let compiler = self.compiler.prepare(timeout)?;
         let subject = compiler.map_or(Subject::Engines { engines, levels }, Subject::Compiler);
-        let wacc_lab = std::env::current_exe().map_err(|error| Failure::io("cannot find wacc-lab", error))?;
+        let wacc_lab =
+            std::env::current_exe().map_err(|error| Failure::io("cannot find wacc-lab", error))?;
         Ok(Judge { subject, timeout, wacc_lab })
     }
 
@@ -114,7 +116,10 @@ impl Test {
         }
         if cases.is_empty() {
             let paths: Vec<_> = self.paths.iter().map(|path| path.display().to_string()).collect();
-            return Err(Failure::Other(format!("found no program to test in {}", paths.join(", "))));
+            return Err(Failure::Other(format!(
+                "found no program to test in {}",
+                paths.join(", ")
+            )));
         }
         Ok(cases)
     }
@@ -147,7 +152,9 @@ fn skip_or_fail(error: walkdir::Error) -> Result<(), Failure> {
     let path = error.path().unwrap_or(Path::new("")).to_owned();
     let is_stray = error.depth() > 0 && path.is_symlink() && registry::for_path(&path).is_none();
     match error.into_io_error() {
-        Some(error) if !is_stray => Err(Failure::io(format!("cannot read {}", path.display()), error)),
+        Some(error) if !is_stray => {
+            Err(Failure::io(format!("cannot read {}", path.display()), error))
+        }
         _ => Ok(()),
     }
 }
@@ -156,7 +163,9 @@ fn skip_or_fail(error: walkdir::Error) -> Result<(), Failure> {
 fn edition_by_folder(path: &Path, usual: &'static dyn Language) -> &'static dyn Language {
     let path = std::path::absolute(path).unwrap_or_default();
     let mut named = path.iter().rev().filter_map(|folder| registry::find(folder.to_str()?));
-    named.find(|other| other.extension() == usual.extension() && other.name() != usual.name()).unwrap_or(usual)
+    named
+        .find(|other| other.extension() == usual.extension() && other.name() != usual.name())
+        .unwrap_or(usual)
 }
 
 fn describe(record: &Record, colours: bool) -> Option<String> {
@@ -164,14 +173,17 @@ fn describe(record: &Record, colours: bool) -> Option<String> {
         Verdict::Passed => return None,
         Verdict::Agreed => ("note", AnsiColor::Green, format!(": {}\n", Verdict::AGREED)),
         Verdict::Skipped(reason) => ("skip", AnsiColor::Yellow, format!(": {reason}\n")),
-        Verdict::Failed(fault) => ("FAIL", AnsiColor::Red, format!("\n{}", difference::indent(fault, colours))),
+        Verdict::Failed(fault) => {
+            ("FAIL", AnsiColor::Red, format!("\n{}", difference::indent(fault, colours)))
+        }
     };
     let style = if colours { colour.on_default().bold() } else { Style::new() };
     Some(format!("{style}{word}{style:#} {}{details}", record.case.path.display()))
 }
 
 fn summary(records: &[Record]) -> String {
-    let count = |is: fn(&Verdict) -> bool| records.iter().filter(|record| is(&record.verdict)).count();
+    let count =
+        |is: fn(&Verdict) -> bool| records.iter().filter(|record| is(&record.verdict)).count();
     let failed = count(|verdict| matches!(verdict, Verdict::Failed(_)));
     let skipped = count(|verdict| matches!(verdict, Verdict::Skipped(_)));
     let mut text = format!("{} passed, {failed} failed", records.len() - failed - skipped);

@@ -52,13 +52,20 @@ impl CompilerOptions {
     /// The compiler, if one was named.
     pub fn prepare(&self, timeout: Duration) -> Result<Option<Compiler>, Failure> {
         let Some(command) = &self.compiler else { return Ok(None) };
-        let words = if Path::new(command).is_file() { Some(vec![command.clone()]) } else { shlex::split(command) };
+        let words = if Path::new(command).is_file() {
+            Some(vec![command.clone()])
+        } else {
+            shlex::split(command)
+        };
         let words = words.filter(|words| !words.is_empty()).ok_or_else(|| {
             Failure::Usage(format!("`--compiler {command}` is no command: check its quotes"))
         })?;
         let home = self.compiler_dir.as_deref();
         if let Some(home) = home.filter(|home| !home.is_dir()) {
-            return Err(Failure::Usage(format!("`--compiler-dir {}` is no folder", home.display())));
+            return Err(Failure::Usage(format!(
+                "`--compiler-dir {}` is no folder",
+                home.display()
+            )));
         }
         let words = words.iter().enumerate().map(|(index, word)| anchor(word, index == 0, home));
         let home = home.map(|home| Mutex::new(home.to_owned()));
@@ -70,8 +77,10 @@ impl CompilerOptions {
 /// still does in another folder. A plain word among the arguments may be a subcommand, and stays.
 fn anchor(word: &str, is_program: bool, home: Option<&Path>) -> OsString {
     let places = home.into_iter().chain([Path::new(".")]).map(|folder| folder.join(word));
-    let file = places.filter(|_| is_program || word.contains(['/', '.'])).find(|path| path.is_file());
-    file.and_then(|path| std::path::absolute(path).ok()).map_or(word.into(), PathBuf::into_os_string)
+    let file =
+        places.filter(|_| is_program || word.contains(['/', '.'])).find(|path| path.is_file());
+    file.and_then(|path| std::path::absolute(path).ok())
+        .map_or(word.into(), PathBuf::into_os_string)
 }
 
 impl Compiler {
@@ -108,7 +117,8 @@ impl Compiler {
             Err(complaint) => Some((CompilerFault::BadAssembly, complaint)),
             Ok(run) => {
                 let is_endless = matches!(run.exit, Exit::TimedOut(_));
-                let kind = if is_endless { CompilerFault::EndlessCode } else { CompilerFault::WrongCode };
+                let kind =
+                    if is_endless { CompilerFault::EndlessCode } else { CompilerFault::WrongCode };
                 expected.fault_of(&run, ErrorText::Anything).map(|fault| (kind, fault))
             }
         })
@@ -117,7 +127,8 @@ impl Compiler {
     /// Calls the compiler on a copy of a program, and takes the assembly that it leaves.
     fn call(&self, name: &OsStr, text: &[u8]) -> Result<(Captured, Option<Vec<u8>>), Failure> {
         let (sources, scratch) = (process::scratch_folder()?, process::scratch_folder()?);
-        let home = self.home.as_ref().map(|home| home.lock().unwrap_or_else(PoisonError::into_inner));
+        let home =
+            self.home.as_ref().map(|home| home.lock().unwrap_or_else(PoisonError::into_inner));
         let folder = home.as_ref().map_or(scratch.path(), |home| home.as_path());
 
         // A file of the user's must be neither overwritten nor taken for the result.

@@ -71,11 +71,14 @@ impl Header {
             match heading(comment, current) {
                 Some((Section::Program, _)) => break,
                 Some((section, rest)) => {
-                    sections[section as usize] = Some(Vec::from_iter((!rest.is_empty()).then_some(rest)));
+                    sections[section as usize] =
+                        Some(Vec::from_iter((!rest.is_empty()).then_some(rest)));
                     current = Some(section);
                 }
                 None => {
-                    if let Some(lines) = current.and_then(|section| sections[section as usize].as_mut()) {
+                    if let Some(lines) =
+                        current.and_then(|section| sections[section as usize].as_mut())
+                    {
                         lines.push(comment);
                     }
                 }
@@ -117,7 +120,8 @@ impl Header {
 
 /// The section that a comment opens, and the rest of its line.
 fn heading(comment: &str, current: Option<Section>) -> Option<(Section, &str)> {
-    let opens = |&(name, section)| Some((section, comment.trim_start().strip_prefix::<&str>(name)?.trim()));
+    let opens =
+        |&(name, section)| Some((section, comment.trim_start().strip_prefix::<&str>(name)?.trim()));
     let (section, rest) = HEADINGS.iter().find_map(opens)?;
     // A program may well print "Input: 3", so in the midst of its output only a bare heading counts.
     let is_printed = current == Some(Section::Output)

@@ -32,6 +32,12 @@ pub enum Verdict {
     Failed(String),
 }
 
+impl Verdict {
+    /// What is said of [`Verdict::Agreed`].
+    pub const AGREED: &str =
+        "no header gives its result, so it was compared with the `semantics` engine";
+}
+
 /// What is being tested.
 pub enum Subject {
     Engines { engines: Vec<Engine>, levels: Vec<OptLevel> },
@@ -60,8 +66,12 @@ impl Judge {
             trial.header.output.is_none() && status != 0 && check.exit == Exit::Status(status)
         });
         match (trial.header.refusal().or(bare_refusal), &self.subject) {
-            (Some(status), Subject::Compiler(compiler)) => trial.refused_by(compiler, status, Verdict::Passed),
-            (Some(status), Subject::Engines { .. }) => Ok(checked(&check, status).unwrap_or(Verdict::Passed)),
+            (Some(status), Subject::Compiler(compiler)) => {
+                trial.refused_by(compiler, status, Verdict::Passed)
+            }
+            (Some(status), Subject::Engines { .. }) => {
+                Ok(checked(&check, status).unwrap_or(Verdict::Passed))
+            }
             (None, Subject::Compiler(compiler)) => trial.compiled_by(compiler, &check),
             (None, Subject::Engines { engines, levels }) => match checked(&check, 0) {
                 Some(failure) => Ok(failure),
@@ -96,13 +106,16 @@ impl Trial<'_> {
     fn run_in(&self, engines: &[Engine], levels: &[OptLevel]) -> Result<Verdict, Failure> {
         let written = self.header.expected();
         let wants_semantics = engines.contains(&Engine::Semantics);
-        let reference = (written.is_none() || wants_semantics).then(|| self.reference()).transpose()?;
+        let reference =
+            (written.is_none() || wants_semantics).then(|| self.reference()).transpose()?;
         let (expected, success) = match (written, &reference) {
             (Some(expected), _) => (expected, Verdict::Passed),
-            (None, reference) => match self.measure(reference.as_ref().expect("it was run"), true) {
-                Ok(expected) => (expected, Verdict::Agreed),
-                Err(verdict) => return Ok(verdict),
-            },
+            (None, reference) => {
+                match self.measure(reference.as_ref().expect("it was run"), true) {
+                    Ok(expected) => (expected, Verdict::Agreed),
+                    Err(verdict) => return Ok(verdict),
+                }
+            }
         };
         let is_wacc = Header::is_inline(self.case.language);
         let error_text = if is_wacc { ErrorText::OneLine } else { ErrorText::Nothing };
@@ -116,11 +129,16 @@ impl Trial<'_> {
         }
         for engine in engines.iter().filter(|&&engine| engine != Engine::Semantics) {
             for &level in levels {
-                let run = self.call(&["run", "--engine", &engine.to_string(), level_flag(level)])?;
+                let run =
+                    self.call(&["run", "--engine", &engine.to_string(), level_flag(level)])?;
                 let fault = expected.fault_of(&run, error_text);
                 if fault.is_some() && self.is_for_semantics_only(&run)? {
                     let reason = "only the `semantics` engine can run it".to_owned();
-                    return Ok(faults.verdict(if wants_semantics { success } else { Verdict::Skipped(reason) }));
+                    return Ok(faults.verdict(if wants_semantics {
+                        success
+                    } else {
+                        Verdict::Skipped(reason)
+                    }));
                 }
                 faults.add(format!("{engine} {}", level_flag(level)), fault);
                 if matches!(run.exit, Exit::TimedOut(_)) {
@@ -137,7 +155,12 @@ impl Trial<'_> {
         Ok(run.exit == refused && self.call(&["compile", "--after", "lower"])?.exit == refused)
     }
 
-    fn refused_by(&self, compiler: &Compiler, status: u8, success: Verdict) -> Result<Verdict, Failure> {
+    fn refused_by(
+        &self,
+        compiler: &Compiler,
+        status: u8,
+        success: Verdict,
+    ) -> Result<Verdict, Failure> {
         let fault = compiler.judge_refusal(self.name(), &self.bytes()?, status)?;
         Ok(fault.map_or(success, |(_, fault)| Verdict::Failed(fault)))
     }
@@ -151,7 +174,9 @@ impl Trial<'_> {
         let (expected, success) = match (written, self.measure(&reference, false)) {
             // Where our run fits the header, it also knows the last newline and where the text of
             // an error starts.
-            (Some(written), Ok(seen)) if written.fault_of(&reference.run, ErrorText::Anything).is_none() => {
+            (Some(written), Ok(seen))
+                if written.fault_of(&reference.run, ErrorText::Anything).is_none() =>
+            {
                 (seen, Verdict::Passed)
             }
             (Some(written), _) if reference.undefined().is_none() => (written, Verdict::Passed),
@@ -173,10 +198,15 @@ impl Trial<'_> {
             Err(what) if matches!(reference.run.exit, Exit::Crashed(_)) => {
                 Err(Verdict::Failed(format!("the `semantics` engine {what}")))
             }
-            Err(what) if reference.undefined().is_some() => Err(Verdict::Skipped(format!("it {what}"))),
+            Err(what) if reference.undefined().is_some() => {
+                Err(Verdict::Skipped(format!("it {what}")))
+            }
             Err(what) => {
-                let missing = if self.header.input.is_none() { "input or result" } else { "result" };
-                let reason = format!("no header gives its {missing}, and in the `semantics` engine it {what}");
+                let missing =
+                    if self.header.input.is_none() { "input or result" } else { "result" };
+                let reason = format!(
+                    "no header gives its {missing}, and in the `semantics` engine it {what}"
+                );
                 Err(Verdict::Skipped(reason))
             }
         }
@@ -189,7 +219,10 @@ impl Trial<'_> {
     /// Calls wacc-lab on the program.
     fn call(&self, arguments: &[&str]) -> Result<Captured, Failure> {
         let mut command = Command::new(&self.judge.wacc_lab);
-        command.args(arguments).args(["--lang", self.case.language.name(), "--"]).arg(&self.case.path);
+        command
+            .args(arguments)
+            .args(["--lang", self.case.language.name(), "--"])
+            .arg(&self.case.path);
         process::capture(&mut command, self.input(), self.judge.timeout)
     }
 
@@ -203,7 +236,8 @@ impl Trial<'_> {
 
     fn bytes(&self) -> Result<Vec<u8>, Failure> {
         let path = &self.case.path;
-        std::fs::read(path).map_err(|error| Failure::io(format!("cannot read {}", path.display()), error))
+        std::fs::read(path)
+            .map_err(|error| Failure::io(format!("cannot read {}", path.display()), error))
     }
 }
 
@@ -221,7 +255,12 @@ impl Faults {
     }
 
     fn verdict(self, success: Verdict) -> Verdict {
-        let describe = |(fault, runs): &(String, Vec<String>)| format!("in {}: {fault}", runs.join(", "));
-        if self.0.is_empty() { success } else { Verdict::Failed(self.0.iter().map(describe).collect()) }
+        let describe =
+            |(fault, runs): &(String, Vec<String>)| format!("in {}: {fault}", runs.join(", "));
+        if self.0.is_empty() {
+            success
+        } else {
+            Verdict::Failed(self.0.iter().map(describe).collect())
+        }
     }
 }

@@ -17,7 +17,8 @@ pub struct Report<'a>(pub &'a [Record<'a>]);
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let count = |is: fn(&Verdict) -> bool| self.0.iter().filter(|record| is(&record.verdict)).count();
+        let count =
+            |is: fn(&Verdict) -> bool| self.0.iter().filter(|record| is(&record.verdict)).count();
         let totals = format!(
             r#"name="wacc-lab" tests="{}" failures="{}" errors="0" skipped="{}" time="{:.3}""#,
             self.0.len(),

@@ -58,7 +58,9 @@ impl Workers {
                 };
                 match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
                     Ok(_) => {}
-                    Err(error) if started == 0 => return Err(Failure::io("cannot start a thread", error)),
+                    Err(error) if started == 0 => {
+                        return Err(Failure::io("cannot start a thread", error));
+                    }
                     Err(_) => break,
                 }
             }
@@ -90,5 +92,6 @@ impl Workers {
 /// A bar on stderr, which shows only on a terminal.
 pub fn progress_bar(count: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} {wide_msg}");
-    ProgressBar::new(count as u64).with_style(style.expect("a valid template").progress_chars("=> "))
+    ProgressBar::new(count as u64)
+        .with_style(style.expect("a valid template").progress_chars("=> "))
 }

@@ -54,7 +54,9 @@ impl Expected {
     pub fn like(output: &[u8], status: u8, error_start: Option<usize>) -> Expected {
         let mut left = &output[..error_start.unwrap_or(output.len())];
         let mut texts = Vec::new();
-        while let Some(start) = (0..left.len()).find(|&start| address_length(&left[start..]).is_some()) {
+        while let Some(start) =
+            (0..left.len()).find(|&start| address_length(&left[start..]).is_some())
+        {
             texts.push(left[..start].to_vec());
             left = &left[start + address_length(&left[start..]).unwrap_or_default()..];
         }
@@ -107,7 +109,9 @@ impl Expected {
         let mut starts = vec![0];
         for (index, text) in self.texts.iter().enumerate() {
             if index > 0 {
-                let ends = |&start: &usize| start + 3..=start + address_length(&output[start..]).unwrap_or(0);
+                let ends = |&start: &usize| {
+                    start + 3..=start + address_length(&output[start..]).unwrap_or(0)
+                };
                 starts = starts.iter().flat_map(ends).collect();
                 starts.dedup();
             }
@@ -116,9 +120,9 @@ impl Expected {
         }
         starts.into_iter().any(|start| match (self.rest, error_text, &output[start..]) {
             (Rest::MaybeNewline, _, b"\n") | (Rest::RunTimeError, ErrorText::Anything, _) => true,
-            (Rest::RunTimeError, ErrorText::OneLine, rest) => {
-                rest.strip_suffix(b"\n").is_some_and(|line| !line.is_empty() && !line.contains(&b'\n'))
-            }
+            (Rest::RunTimeError, ErrorText::OneLine, rest) => rest
+                .strip_suffix(b"\n")
+                .is_some_and(|line| !line.is_empty() && !line.contains(&b'\n')),
             (_, _, rest) => rest.is_empty(),
         })
     }
@@ -127,7 +131,8 @@ impl Expected {
 /// The length of the address that a text starts with. Of `0x100x20`, that is `0x10`.
 fn address_length(text: &[u8]) -> Option<usize> {
     let digits = text.strip_prefix(b"0x")?;
-    let is_digit = |&index: &usize| digits[index].is_ascii_hexdigit() && !digits[index..].starts_with(b"0x");
+    let is_digit =
+        |&index: &usize| digits[index].is_ascii_hexdigit() && !digits[index..].starts_with(b"0x");
     let count = (0..digits.len()).take_while(is_digit).count();
     (count > 0).then_some(count + 2)
 }
@@ -182,6 +187,9 @@ mod tests {
         let text = |output: &[u8]| Expected::like(output, 0, None).output_text();
         assert_eq!(text(b"at 0x1f\n").as_deref(), Some("at #addrs#\n"));
         assert_eq!(text(b"").as_deref(), Some("#empty#"));
-        assert_eq!([text(b"a\rb"), text(b"\xc8"), text(b"#addrs#"), text(b"#empty#")], [const { None }; 4]);
+        assert_eq!(
+            [text(b"a\rb"), text(b"\xc8"), text(b"#addrs#"), text(b"#empty#")],
+            [const { None }; 4]
+        );
     }
 }

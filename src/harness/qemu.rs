@@ -26,13 +26,14 @@ impl Qemu {
         let ask = |tool, question| Command::new(tool).arg(question).output();
         // gcc repeats the bare name of a file that it cannot find.
         let is_found = |answer: Output| answer.stdout.trim_ascii() != b"crt1.o";
-        let missing = match (ask(GCC, "-print-file-name=crt1.o").map(is_found), ask(QEMU, "--version")) {
-            (Ok(true), Ok(_)) => return Ok(Qemu(())),
-            (Err(_), Err(_)) => format!("{GCC} and {QEMU}, which are"),
-            (Err(_), _) => format!("{GCC}, which is"),
-            (Ok(false), _) => "the C library for ARM, which is".to_owned(),
-            (_, Err(_)) => format!("{QEMU}, which is"),
-        };
+        let missing =
+            match (ask(GCC, "-print-file-name=crt1.o").map(is_found), ask(QEMU, "--version")) {
+                (Ok(true), Ok(_)) => return Ok(Qemu(())),
+                (Err(_), Err(_)) => format!("{GCC} and {QEMU}, which are"),
+                (Err(_), _) => format!("{GCC}, which is"),
+                (Ok(false), _) => "the C library for ARM, which is".to_owned(),
+                (_, Err(_)) => format!("{QEMU}, which is"),
+            };
         Err(Failure::Other(format!(
             "running under qemu needs {missing} not installed\n  \
              on Debian or Ubuntu: sudo apt install gcc-arm-linux-gnueabi libc6-dev-armel-cross qemu-user\n  \
@@ -45,11 +46,21 @@ impl Qemu {
         let failed = |error: io::Error| Failure::io("cannot write to a scratch folder", error);
         std::fs::write(folder.join("program.s"), assembly).map_err(failed)?;
         let mut gcc = Command::new(GCC);
-        gcc.args(["-o", "program", "-mcpu=arm1176jzf-s", "-mtune=arm1176jzf-s", "-z", "noexecstack"]);
+        gcc.args([
+            "-o",
+            "program",
+            "-mcpu=arm1176jzf-s",
+            "-mtune=arm1176jzf-s",
+            "-z",
+            "noexecstack",
+        ]);
         let linking = process::capture(gcc.arg("program.s").current_dir(folder), b"", LINK_TIME)?;
         Ok(match linking.exit {
             Exit::Status(0) => Ok(std::path::absolute(folder.join("program")).map_err(failed)?),
-            _ => Err(format!("{GCC} rejects the assembly:\n{}", difference::excerpt(&linking.stderr))),
+            _ => Err(format!(
+                "{GCC} rejects the assembly:\n{}",
+                difference::excerpt(&linking.stderr)
+            )),
         })
     }
 
@@ -72,7 +83,9 @@ impl Qemu {
     ) -> Result<Result<Captured, String>, Failure> {
         let folder = process::scratch_folder()?;
         match self.link(assembly, folder.path())? {
-            Ok(executable) => process::capture(&mut self.command(&executable), input, limit).map(Ok),
+            Ok(executable) => {
+                process::capture(&mut self.command(&executable), input, limit).map(Ok)
+            }
             Err(complaint) => Ok(Err(complaint)),
         }
     }

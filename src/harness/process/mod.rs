@@ -67,11 +67,13 @@ pub fn capture(command: &mut Command, input: &[u8], limit: Duration) -> Result<C
 
 /// A folder that is removed when it is dropped.
 pub fn scratch_folder() -> Result<TempDir, Failure> {
-    TempDir::with_prefix("wacc-lab-").map_err(|error| Failure::io("cannot make a scratch folder", error))
+    TempDir::with_prefix("wacc-lab-")
+        .map_err(|error| Failure::io("cannot make a scratch folder", error))
 }
 
 fn try_capture(command: &mut Command, input: &[u8], limit: Duration) -> io::Result<Captured> {
-    let (mut stdin, stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    let (mut stdin, stdout, stderr) =
+        (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     stdin.write_all(input)?;
     stdin.rewind()?;
     command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
@@ -88,7 +90,9 @@ fn try_capture(command: &mut Command, input: &[u8], limit: Duration) -> io::Resu
             break Exit::TimedOut(limit);
         }
         // Waiting adds at most a tenth to the time of any child.
-        thread::sleep((start.elapsed() / 10).clamp(Duration::from_micros(250), Duration::from_millis(10)));
+        thread::sleep(
+            (start.elapsed() / 10).clamp(Duration::from_micros(250), Duration::from_millis(10)),
+        );
     };
     drop(family);
     Ok(Captured { exit, stdout: read_back(stdout)?, stderr: read_back(stderr)? })
