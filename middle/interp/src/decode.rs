@@ -291,7 +291,8 @@ impl<'a> Decoder<'a> {
         let (Op::Compare(cond) | Op::ExactCompare(cond)) = op else {
             unreachable!("only comparisons fold into a branch")
         };
-        let falls_into_yes = no.args.is_empty() && (Some(yes.target) == next || !yes.args.is_empty());
+        let falls_into_yes =
+            no.args.is_empty() && (Some(yes.target) == next || !yes.args.is_empty());
         let (cond, taken, other) =
             if falls_into_yes { (cond.negated(), no, yes) } else { (cond, yes, no) };
         let (test, a, target) = (Test::new(cond), self.reg(a), 0);

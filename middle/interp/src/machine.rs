@@ -148,11 +148,14 @@ impl Machine<'_, '_> {
 
     /// The position of the current code, or of the latest call that has one.
     fn span(&self) -> Span {
-        let codes = std::iter::once(self.at.pc - 1).chain(stack::callers(&self.stack, self.at.base));
+        let codes =
+            std::iter::once(self.at.pc - 1).chain(stack::callers(&self.stack, self.at.base));
         let mut spans = codes.map(|pc| {
             let origin = self.program.origins[pc];
             let function = &self.module[origin.function];
-            origin.value.map_or(function.terminator_span(origin.block), |value| function[value].span)
+            origin
+                .value
+                .map_or(function.terminator_span(origin.block), |value| function[value].span)
         });
         spans.find(|&span| span != Span::NONE).unwrap_or(Span::NONE)
     }
@@ -182,7 +185,8 @@ impl Machine<'_, '_> {
         let origin = self.program.origins[at.pc - 1];
         let number = self.options.limits.steps - at.fuel;
         let frame = &stack[at.base..];
-        let step = Step::new(self.module, self.program, &self.world, frame, origin, number, self.depth);
+        let step =
+            Step::new(self.module, self.program, &self.world, frame, origin, number, self.depth);
         self.depth = step.next_depth();
         match self.watcher.as_mut().map(|watcher| watcher(&step)) {
             Some(ControlFlow::Break(())) => Err(Fault::OutOfSteps),
@@ -364,7 +368,9 @@ impl Machine<'_, '_> {
                 }
 
                 Code::Jump { target } => pc = target as usize,
-                Code::Branch { test, a, b, target } => branch!(test.holds(reg!(a), reg!(b)), target),
+                Code::Branch { test, a, b, target } => {
+                    branch!(test.holds(reg!(a), reg!(b)), target)
+                }
                 Code::BranchK { a, range, target } => branch!(range.contains(reg!(a)), target),
                 Code::BranchExact { test, a, b, target } => {
                     let (a, b) = (reg!(a), reg!(b));

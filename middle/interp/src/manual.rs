@@ -112,7 +112,13 @@ impl Manual {
     }
 
     #[inline]
-    pub fn set(&mut self, array: i32, element: Element, index: i32, item: i32) -> Result<(), Fault> {
+    pub fn set(
+        &mut self,
+        array: i32,
+        element: Element,
+        index: i32,
+        item: i32,
+    ) -> Result<(), Fault> {
         let item = if element == Element::Byte { item & 255 } else { item };
         *self.item(array, element.into(), index)? = item;
         Ok(())

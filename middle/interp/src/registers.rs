@@ -152,7 +152,8 @@ impl Registers {
 /// The values that have a result, but for the function's parameters.
 pub fn inner_values(function: &Function) -> impl Iterator<Item = Value> {
     let blocks = function.blocks().iter();
-    let values = blocks.flat_map(|&block| function.params(block).iter().chain(function.insts(block)));
+    let values =
+        blocks.flat_map(|&block| function.params(block).iter().chain(function.insts(block)));
     let arity = function.params(function.entry()).len();
     values.skip(arity).copied().filter(|&value| function[value].ty.is_some())
 }

@@ -57,7 +57,8 @@ impl<'a> Step<'a> {
     }
 
     pub fn span(&self) -> Span {
-        self.instruction.map_or(self.code.terminator_span(self.block), |value| self.code[value].span)
+        self.instruction
+            .map_or(self.code.terminator_span(self.block), |value| self.code[value].span)
     }
 
     /// What the instruction yielded, or the value that a `set` or a `return` passes on. A call

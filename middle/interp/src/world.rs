@@ -66,7 +66,9 @@ impl<'a, 'c> World<'a, 'c> {
             for (&operand, index) in data.contents.operands().iter().zip(0..) {
                 let word = constants.word(operand);
                 match data.contents {
-                    Contents::Object(shape, _) => *world.field(place, Field { shape, index })? = word,
+                    Contents::Object(shape, _) => {
+                        *world.field(place, Field { shape, index })? = word
+                    }
                     Contents::Words { origin, .. } => {
                         let start = (place as u32).wrapping_sub(origin);
                         world.memory.store_word(start + 4 * index, word)?;

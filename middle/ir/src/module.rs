@@ -63,7 +63,8 @@ pub enum Contents {
     Exact(BigInt),
     /// High level: a managed object whose fields start as these constants.
     Object(Shape, Vec<Operand>),
-    /// Low level: writable constant words. The name stands for the address of byte `origin`.
+    /// Low level: writable constant words, aligned to 8. The name stands for the address of byte
+    /// `origin`.
     Words { origin: u32, words: Vec<Operand> },
     /// Low level: this many writable zero bytes, aligned to 8.
     Zeros(u32),

@@ -3,6 +3,7 @@
 //! A pass takes a module that the verifier accepts and leaves one that behaves the same. It does
 //! not time, print or verify anything: the driver does.
 
+mod expand;
 mod remark;
 mod table;
 

@@ -19,7 +19,25 @@ pub struct Pass {
 }
 
 /// Every pass.
-pub static PASSES: &[Pass] = &[];
+pub static PASSES: &[Pass] = &[
+    Pass {
+        name: "expand",
+        summary: "rewrite the high level into words, memory and runtime calls",
+        description: "Arrays, objects, exact integers and I/O become loads, stores, tag tests and \
+            calls, and the parts of the runtime that they need join the module. What is left is \
+            close to a machine, yet still IR that the other passes can improve.",
+        before_expand: None,
+        run: crate::expand::run,
+    },
+    Pass {
+        name: "gc-stress",
+        summary: "after expand, collect garbage at every allocation",
+        description: "Switches the linked runtime to collect before each allocation. A pass or a \
+            back end that hides a pointer from the collector then fails at once, not once a year.",
+        before_expand: None,
+        run: crate::expand::stress,
+    },
+];
 
 /// How hard to optimise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +53,7 @@ pub fn find(name: &str) -> Option<&'static Pass> {
 
 /// The passes of a level, in order. Each list holds `expand` once.
 pub fn pipeline(_level: OptLevel) -> Vec<&'static Pass> {
-    PASSES.iter().collect()
+    find("expand").into_iter().collect()
 }
 
 /// A pass stands where it cannot work.

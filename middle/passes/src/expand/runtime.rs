@@ -1,0 +1,173 @@
+//! Picks the items that a program needs out of the runtime's text, and links just those.
+//!
+//! The files in `runtime/` are IR text with two more kinds of line:
+//!
+//! - `const NAME = 8` lets `NAME` stand for that number;
+//! - `global @name`, or `global @name SIZE`, is a word, or that many bytes, that starts as zero.
+//!   All globals share one piece of data, `@rt.state`, so that one address serves them all.
+
+use std::fmt::Write;
+use std::sync::LazyLock;
+
+use ir::{DataId, FuncId, Id, Module, Operand};
+use rustc_hash::FxHashMap;
+
+use super::layout;
+
+const FILES: [&str; 7] = [
+    include_str!("../../runtime/output.ir"),
+    include_str!("../../runtime/input.ir"),
+    include_str!("../../runtime/memory.ir"),
+    include_str!("../../runtime/objects.ir"),
+    include_str!("../../runtime/collector.ir"),
+    include_str!("../../runtime/limbs.ir"),
+    include_str!("../../runtime/integers.ir"),
+];
+
+/// Each with the text that defines it.
+#[derive(Clone, Copy)]
+enum Item {
+    Function(&'static str),
+    Data(&'static str),
+    Constant(&'static str),
+    Global { size: &'static str },
+}
+
+/// The items by name. Finding them takes a glance at each line; no body is parsed.
+static ITEMS: LazyLock<FxHashMap<&str, Item>> = LazyLock::new(|| {
+    let mut items = FxHashMap::default();
+    for mut rest in FILES {
+        while let Some(line) = rest.split_inclusive('\n').next() {
+            let mut text = line;
+            let mut words = code(line).split([' ', '(']).filter(|word| !word.is_empty());
+            if let (Some(keyword), Some(name)) = (words.next(), words.next()) {
+                let item = match keyword {
+                    "function" => {
+                        text = &rest[..rest.find("\n}").expect("the function ends") + 2];
+                        Item::Function(text)
+                    }
+                    "data" => Item::Data(line),
+                    "const" => Item::Constant(words.nth(1).expect("the constant has a value")),
+                    _ => Item::Global { size: words.next().unwrap_or("4") },
+                };
+                items.insert(name, item);
+            }
+            rest = &rest[text.len()..];
+        }
+    }
+    items
+});
+
+/// A line without its comment.
+fn code(line: &str) -> &str {
+    line.split_once(';').map_or(line, |(code, _)| code).trim_end()
+}
+
+fn constant(name: &str) -> Option<String> {
+    match ITEMS.get(name) {
+        Some(Item::Constant(value)) => Some((*value).to_owned()),
+        _ => layout::CONSTANTS.iter().find(|(known, _)| *known == name).map(|(_, n)| n.to_string()),
+    }
+}
+
+/// The part of the runtime that has been asked for so far.
+pub struct Runtime {
+    /// The id that the first function will get. The module gains no other until [`Runtime::link`].
+    first_id: usize,
+    /// The text of each function, in the order of their ids.
+    functions: Vec<String>,
+    data: String,
+    /// For a function, its place in `functions`; for a global, its offset.
+    places: FxHashMap<&'static str, usize>,
+    state_bytes: usize,
+}
+
+impl Runtime {
+    pub fn new(module: &Module) -> Runtime {
+        Runtime {
+            first_id: module.function_bound(),
+            functions: Vec::new(),
+            data: String::new(),
+            places: FxHashMap::default(),
+            state_bytes: 0,
+        }
+    }
+
+    /// The function of this name, which will be linked with all that it needs.
+    pub fn function(&mut self, name: &'static str) -> Operand {
+        Operand::Func(FuncId::new(self.first_id + self.require(name)))
+    }
+
+    /// Whether what has been asked for can run out of memory.
+    pub fn uses_heap(&self) -> bool {
+        self.places.contains_key("@rt.reserve")
+    }
+
+    pub fn link(self, module: &mut Module) {
+        let Runtime { functions, data, state_bytes, .. } = self;
+        let text = format!("data @rt.state = zeros {state_bytes}\n{data}{}", functions.concat());
+        if let Err(error) = ir::text::link(module, &text) {
+            panic!("the runtime is not valid IR text: {error}");
+        }
+        for id in self.first_id..module.function_bound() {
+            module[FuncId::new(id)].attributes.runtime = true;
+        }
+    }
+
+    fn require(&mut self, name: &'static str) -> usize {
+        if let Some(&place) = self.places.get(name) {
+            return place;
+        }
+        let item = *ITEMS.get(name).unwrap_or_else(|| panic!("the runtime has no {name}"));
+        let place = match item {
+            Item::Global { .. } => self.state_bytes,
+            _ => self.functions.len(),
+        };
+        self.places.insert(name, place);
+        match item {
+            Item::Function(text) => {
+                self.functions.push(String::new());
+                self.functions[place] = self.resolve(text);
+            }
+            Item::Data(line) => self.data.push_str(line),
+            Item::Global { size } => {
+                let size = constant(size).unwrap_or_else(|| size.to_owned());
+                self.state_bytes +=
+                    size.parse::<usize>().expect("the size of a global is a number");
+            }
+            Item::Constant(_) => {}
+        }
+        place
+    }
+
+    /// A function's text as plain IR. What it names is required too.
+    fn resolve(&mut self, function: &'static str) -> String {
+        let mut plain = String::new();
+        for (number, line) in function.lines().enumerate() {
+            let mut resolved = String::new();
+            for piece in code(line).split_inclusive([' ', ',', '(', ')']) {
+                let word = piece.trim_end_matches([' ', ',', '(', ')']);
+                let is_constant = word.starts_with(|first: char| first.is_ascii_uppercase());
+                let place = word.starts_with('@').then(|| self.require(word));
+                match place.map(|offset| (offset, ITEMS[word])) {
+                    Some((offset, Item::Global { .. })) => {
+                        let address = format!("%{}_at{number}", word.trim_start_matches("@rt."));
+                        let _ = writeln!(plain, "{address} = add @rt.state, {offset}");
+                        resolved += &address;
+                    }
+                    _ if is_constant => resolved += constant(word).as_deref().unwrap_or(word),
+                    _ => resolved += word,
+                }
+                resolved += &piece[word.len()..];
+            }
+            plain += &resolved;
+            plain.push('\n');
+        }
+        plain
+    }
+}
+
+/// The runtime's data of this name, if it was linked. It has a suffix if the name was taken.
+pub fn find_data(module: &Module, name: &str) -> Option<DataId> {
+    module.data.ids().rev().find(|&id| module.data[id].name.starts_with(name))
+}
