@@ -1,0 +1,152 @@
+//! Reducing a finding to a small program, a short input and few passes, with the same symptom.
+
+use std::time::Duration;
+
+use frontend::{Generated, Language};
+use ir::run::Limits;
+use wacc_lab::pipeline::Pipeline;
+use wacc_lab::registry;
+
+use super::route::{Finding, Patience, Route, Symptom};
+use super::shrink::{self, Attempt};
+use super::specimen::{self, Specimen};
+use crate::harness::CompilerFault;
+
+/// Code that was endless with full patience gets only this much while it shrinks.
+const SHORT_PATIENCE: Patience = Patience { spare_steps: 2_000_000, time: Duration::from_secs(1) };
+
+/// A program that shows a fault on a route.
+pub struct Evidence<'a> {
+    pub language: &'static dyn Language,
+    pub specimen: Specimen,
+    pub route: Route<'a>,
+    pub finding: Finding,
+}
+
+/// Makes the evidence as small as it can, and shows it to `progress` each time it gets smaller.
+pub fn reduce(evidence: &mut Evidence, patience: Patience, progress: &mut dyn FnMut(&Evidence)) {
+    evidence.route = evidence.route.narrowed(&evidence.finding.symptom);
+    let is_endless = matches!(
+        evidence.finding.symptom,
+        Symptom::Endless(_) | Symptom::Foreign(CompilerFault::EndlessCode)
+    );
+    let patience = if is_endless { SHORT_PATIENCE } else { patience };
+    let limits = tight_limits(evidence);
+    let mut reducer = Reducer { evidence, limits, patience, demands: Vec::new(), progress };
+    reducer.demands = reducer.portability();
+    reducer.shrink_text();
+    reducer.drop_passes();
+    reducer.shorten_input();
+}
+
+/// Limits that the program just fits in. An edit may make a loop endless, or a number enormous.
+fn tight_limits(evidence: &Evidence) -> Limits {
+    let steps = 2 * evidence.specimen.meaning.steps + 1000;
+    let case = case_of(&evidence.specimen);
+    let mut choices = [1 << 18, 1 << 22].into_iter().map(|memory_bytes| Limits { steps, memory_bytes });
+    let fits = |&limits: &Limits| Specimen::new(evidence.language, &case, limits).is_ok();
+    choices.find(fits).unwrap_or(Limits { steps, ..specimen::LIMITS })
+}
+
+fn case_of(specimen: &Specimen) -> Generated {
+    Generated { text: specimen.source.text().to_owned(), input: specimen.input.clone() }
+}
+
+/// Something that keeps a program from relying on what the course leaves open, so that a smaller
+/// one blames somebody else's compiler for no such thing.
+#[derive(Clone, Copy)]
+enum Demand {
+    NoWarnings,
+    /// It means the same in this edition of the language.
+    SameIn(&'static dyn Language),
+    /// It does not read past the end of its input.
+    EnoughInput,
+}
+
+struct Reducer<'a, 'r> {
+    evidence: &'a mut Evidence<'r>,
+    limits: Limits,
+    patience: Patience,
+    demands: Vec<Demand>,
+    progress: &'a mut dyn FnMut(&Evidence),
+}
+
+impl Reducer<'_, '_> {
+    /// The demands that the first program meets.
+    fn portability(&self) -> Vec<Demand> {
+        let Evidence { language, specimen, route: Route::Foreign(_), .. } = &*self.evidence else {
+            return Vec::new();
+        };
+        let editions = registry::LANGUAGES.iter().copied().filter(|other| {
+            other.extension() == language.extension() && other.name() != language.name()
+        });
+        let demands = editions.map(Demand::SameIn).chain([Demand::NoWarnings, Demand::EnoughInput]);
+        demands.filter(|&demand| self.meets(specimen, demand)).collect()
+    }
+
+    fn meets(&self, specimen: &Specimen, demand: Demand) -> bool {
+        let mut case = case_of(specimen);
+        let language = match demand {
+            Demand::NoWarnings => return !specimen.has_warnings,
+            Demand::SameIn(edition) => edition,
+            Demand::EnoughInput => {
+                case.input += &" 73".repeat(100);
+                self.evidence.language
+            }
+        };
+        Specimen::new(language, &case, self.limits).is_ok_and(|other| other.expected() == specimen.expected())
+    }
+
+    fn shrink_text(&mut self) {
+        let Generated { text, input } = case_of(&self.evidence.specimen);
+        let tree = self.evidence.specimen.program.tree();
+        shrink::shrink(&text, tree, &mut |text| self.attempt(text, &input));
+    }
+
+    /// Tries no input, and else the first half, quarter and so on of its words.
+    fn shorten_input(&mut self) {
+        let Generated { text, input } = case_of(&self.evidence.specimen);
+        let words: Vec<&str> = input.split_whitespace().collect();
+        let counts = std::iter::successors(Some(0), |count| Some(2 * count + 1));
+        for count in counts.take_while(|&count| count < words.len()) {
+            if let Attempt::Kept(_) = self.attempt(&text, &(words[..count].join(" ") + "\n")) {
+                break;
+            }
+        }
+    }
+
+    /// Takes from a random list each pass that the fault does not need.
+    fn drop_passes(&mut self) {
+        let Route::Ours { pipeline, ir, arm, qemu } = self.evidence.route.clone() else { return };
+        let mut steps = pipeline.steps().to_vec();
+        let is_random = pipeline.level().is_none() && steps.iter().all(|step| step.built_in().is_some());
+        for index in (0..steps.len()).rev().filter(|_| is_random) {
+            let mut fewer = steps.clone();
+            let is_needed = fewer.remove(index).is_expand();
+            let Some(pipeline) = Pipeline::of(fewer.clone()).ok().filter(|_| !is_needed) else { continue };
+            let route = Route::Ours { pipeline, ir, arm, qemu };
+            if let Some(finding) = self.same_finding(&route, &self.evidence.specimen) {
+                (steps, self.evidence.route, self.evidence.finding) = (fewer, route, finding);
+            }
+        }
+    }
+
+    fn attempt(&mut self, text: &str, input: &str) -> Attempt {
+        let case = Generated { text: text.to_owned(), input: input.to_owned() };
+        let specimen = match Specimen::new(self.evidence.language, &case, self.limits) {
+            Ok(specimen) if self.demands.iter().all(|&demand| self.meets(&specimen, demand)) => specimen,
+            _ => return Attempt::Unfit,
+        };
+        let Some(finding) = self.same_finding(&self.evidence.route, &specimen) else {
+            return Attempt::Lost;
+        };
+        (self.evidence.specimen, self.evidence.finding) = (specimen, finding);
+        (self.progress)(self.evidence);
+        Attempt::Kept(self.evidence.specimen.program.tree())
+    }
+
+    fn same_finding(&self, route: &Route, specimen: &Specimen) -> Option<Finding> {
+        let finding = route.examine(specimen, self.patience).ok().flatten();
+        finding.filter(|finding| finding.symptom == self.evidence.finding.symptom)
+    }
+}
