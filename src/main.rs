@@ -2,6 +2,7 @@
 
 mod cli;
 mod commands;
+mod fuzzer;
 mod harness;
 
 use std::process::ExitCode;

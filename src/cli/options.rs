@@ -48,11 +48,10 @@ pub fn level_flag(level: OptLevel) -> &'static str {
 impl PipelineOptions {
     /// The whole pipeline that the options ask for.
     pub fn pipeline(&self) -> Result<Pipeline, Failure> {
-        let Some(list) = &self.passes else {
-            return Ok(Pipeline::at(self.level.unwrap_or(OptLevel::O2)));
-        };
-        let names = list.split(',').map(str::trim).filter(|name| !name.is_empty());
-        Ok(Pipeline::of(names.map(step).collect::<Result<_, _>>()?)?)
+        match &self.passes {
+            Some(list) => parse_passes(list),
+            None => Ok(Pipeline::at(self.level.unwrap_or(OptLevel::O2))),
+        }
     }
 
     /// The pipeline whose last IR is shown or run: up to the stage `after`, or else all of
@@ -64,6 +63,26 @@ impl PipelineOptions {
             (None, Some(_)) => pipeline,
             (None, None) => pipeline.high_level(),
         })
+    }
+}
+
+/// Reads the value of `--passes`.
+pub fn parse_passes(list: &str) -> Result<Pipeline, Failure> {
+    let names = list.split(',').map(str::trim).filter(|name| !name.is_empty());
+    Ok(Pipeline::of(names.map(step).collect::<Result<_, _>>()?)?)
+}
+
+/// The option that asks for a pipeline, quoted for a shell.
+pub fn pipeline_flag(pipeline: &Pipeline) -> String {
+    if let Some(level) = pipeline.level() {
+        return level_flag(level).to_owned();
+    }
+    let list = Vec::from_iter(pipeline.steps().iter().map(Step::name)).join(",");
+    let is_plain = pipeline.steps().iter().all(|step| step.built_in().is_some());
+    if is_plain && !list.is_empty() {
+        format!("--passes {list}")
+    } else {
+        format!("--passes '{}'", list.replace('\'', r"'\''"))
     }
 }
 

@@ -12,12 +12,13 @@ use wacc_lab::registry;
 
 use crate::cli::output::{self, Destination};
 use crate::cli::{
-    Engine, EngineOptions, Failure, Messages, Status, count, difference, parse_language, parse_passes,
+    Engine, EngineOptions, Failure, Messages, Status, count, difference, parse_language,
+    parse_passes,
 };
+use crate::fuzzer::random_pipeline;
 use crate::fuzzer::reduce::{self, Evidence};
 use crate::fuzzer::route::{Finding, Patience, Route};
 use crate::fuzzer::specimen::{self, Specimen, Unfit};
-use crate::fuzzer::random_pipeline;
 use crate::harness::parallel::{Stalled, Workers, progress_bar};
 use crate::harness::{Compiler, CompilerOptions, Header, Qemu};
 
@@ -63,7 +64,9 @@ impl Fuzz {
     pub fn run(self, messages: &Messages) -> Status {
         let languages = self.languages()?;
         if self.compiler.compiler.is_none() && self.engines.engines == [Engine::Semantics] {
-            return Err(Failure::Usage("`--engines` names nothing to compare `semantics` with".into()));
+            return Err(Failure::Usage(
+                "`--engines` names nothing to compare `semantics` with".into(),
+            ));
         }
         let chosen = self.passes.as_deref().map(parse_passes).transpose()?;
         let compiler = self.compiler.prepare(self.workers.timeout)?;
@@ -77,7 +80,8 @@ impl Fuzz {
     }
 
     fn languages(&self) -> Result<Vec<&'static dyn Language>, Failure> {
-        let generates = |language: &&dyn Language| language.generate(0, Portability::Native).is_some();
+        let generates =
+            |language: &&dyn Language| language.generate(0, Portability::Native).is_some();
         let is_foreign = self.compiler.compiler.is_some();
         match self.lang.or(registry::find("wacc").filter(|_| is_foreign)) {
             None => Ok(registry::LANGUAGES.iter().copied().filter(generates).collect()),
@@ -116,29 +120,43 @@ impl<'a> Campaign<'a> {
         let Fuzz { workers, count: total, .. } = self.options;
         let (bar, mut too_long) = (progress_bar(*total).with_message(self.language.name()), 0);
         let patience = workers.timeout.saturating_mul(TIMEOUTS_PER_PROGRAM);
-        let stop = workers.run(*total, patience, |index| self.trial(index), |index, trial| {
-            match trial {
-                Ok(Ok(Trial::Agreed)) => {}
-                Ok(Ok(Trial::Unfit(Unfit::TooLong))) => too_long += 1,
-                Ok(trial) => return ControlFlow::Break((index, trial)),
-                Err(Stalled) => {
-                    bar.finish_and_clear();
-                    let failure = self.report_whole(index, "compiling it seems to take for ever\n");
-                    // Nothing else can stop the thread that is stuck.
-                    std::process::exit(messages.failure(&failure).into());
+        let stop = workers.run(
+            *total,
+            patience,
+            |index| self.trial(index),
+            |index, trial| {
+                match trial {
+                    Ok(Ok(Trial::Agreed)) => {}
+                    Ok(Ok(Trial::Unfit(Unfit::TooLong))) => too_long += 1,
+                    Ok(trial) => return ControlFlow::Break((index, trial)),
+                    Err(Stalled) => {
+                        bar.finish_and_clear();
+                        let failure =
+                            self.report_whole(index, "compiling it seems to take for ever\n");
+                        // Nothing else can stop the thread that is stuck.
+                        std::process::exit(messages.failure(&failure).into());
+                    }
                 }
-            }
-            bar.inc(1);
-            ControlFlow::Continue(())
-        });
+                bar.inc(1);
+                ControlFlow::Continue(())
+            },
+        );
         bar.finish_and_clear();
         match stop? {
             Some((_, Err(failure))) => Err(failure),
-            Some((index, Ok(Trial::Found(route, finding)))) => Err(self.report_shrunk(index, route, finding)),
-            Some((index, Ok(Trial::Unfit(Unfit::Broken(details))))) => Err(self.report_whole(index, &details)),
+            Some((index, Ok(Trial::Found(route, finding)))) => {
+                Err(self.report_shrunk(index, route, finding))
+            }
+            Some((index, Ok(Trial::Unfit(Unfit::Broken(details))))) => {
+                Err(self.report_whole(index, &details))
+            }
             _ => {
                 let (name, tried) = (self.language.name(), count(total - too_long, "program"));
-                let skipped = if too_long > 0 { format!(" ({too_long} more ran too long)") } else { String::new() };
+                let skipped = if too_long > 0 {
+                    format!(" ({too_long} more ran too long)")
+                } else {
+                    String::new()
+                };
                 output::print(&format_args!("{name}: no fault found in {tried}{skipped}\n"))
             }
         }
@@ -149,7 +167,8 @@ impl<'a> Campaign<'a> {
     }
 
     fn generate(&self, index: usize) -> Generated {
-        let portability = if self.compiler.is_some() { Portability::Portable } else { Portability::Native };
+        let portability =
+            if self.compiler.is_some() { Portability::Portable } else { Portability::Native };
         self.language.generate(self.seed(index), portability).expect("the language has a generator")
     }
 
@@ -186,7 +205,8 @@ impl<'a> Campaign<'a> {
 
     /// Shrinks, saves and shows a program that went wrong on a route.
     fn report_shrunk(&self, index: usize, route: Route, finding: Finding) -> Failure {
-        let Ok(specimen) = Specimen::new(self.language, &self.generate(index), specimen::LIMITS) else {
+        let Ok(specimen) = Specimen::new(self.language, &self.generate(index), specimen::LIMITS)
+        else {
             return self.report_whole(index, &finding.details);
         };
         let mut evidence = Evidence { language: self.language, specimen, route, finding };
@@ -219,23 +239,37 @@ impl<'a> Campaign<'a> {
     /// Saves a program as it was generated, when there is nothing to compare a smaller one with.
     fn report_whole(&self, index: usize, details: &str) -> Failure {
         let (Generated { text, input }, path) = (self.generate(index), self.free_path(index));
-        let header = Header { input: (!input.trim().is_empty()).then_some(input), ..Header::default() };
+        let header =
+            Header { input: (!input.trim().is_empty()).then_some(input), ..Header::default() };
         let saved = self.save(&path, &header, &text);
         self.conclude(&self.headline(index, details), saved.map(|()| path))
     }
 
     fn headline(&self, index: usize, details: &str) -> String {
-        let (name, seed, details) = (self.language.name(), self.seed(index), difference::indent(details, self.colours));
-        format!("{name}: program {} shows a fault (alone: --seed {seed} --count 1)\n{details}", index + 1)
+        let (name, seed, details) =
+            (self.language.name(), self.seed(index), difference::indent(details, self.colours));
+        format!(
+            "{name}: program {} shows a fault (alone: --seed {seed} --count 1)\n{details}",
+            index + 1
+        )
     }
 
     fn conclude(&self, shown: &str, saved: Result<PathBuf, Failure>) -> Failure {
         let finish = || {
             output::print(&shown)?;
-            let is_usual = |path| registry::for_path(path).is_some_and(|usual| usual.name() == self.language.name());
+            let is_usual = |path| {
+                registry::for_path(path).is_some_and(|usual| usual.name() == self.language.name())
+            };
             let path = saved?;
-            let option = if is_usual(&path) { String::new() } else { format!(" --lang {}", self.language.name()) };
-            output::print(&format_args!("saved as {}, ready for `wacc-lab test{option}`\n", path.display()))
+            let option = if is_usual(&path) {
+                String::new()
+            } else {
+                format!(" --lang {}", self.language.name())
+            };
+            output::print(&format_args!(
+                "saved as {}, ready for `wacc-lab test{option}`\n",
+                path.display()
+            ))
         };
         finish().err().unwrap_or(Failure::Silent(1))
     }
@@ -244,7 +278,8 @@ impl<'a> Campaign<'a> {
     fn free_path(&self, index: usize) -> PathBuf {
         let mut stem = format!("fuzz-{}-{}", self.language.name(), self.seed(index));
         loop {
-            let path = self.options.output.join(&stem).with_added_extension(self.language.extension());
+            let path =
+                self.options.output.join(&stem).with_added_extension(self.language.extension());
             if !path.exists() {
                 return path;
             }
@@ -255,7 +290,9 @@ impl<'a> Campaign<'a> {
     fn save(&self, path: &std::path::Path, header: &Header, text: &str) -> Result<(), Failure> {
         let folder = &self.options.output;
         let made = std::fs::create_dir_all(folder);
-        made.map_err(|error| Failure::io(format!("cannot make the folder {}", folder.display()), error))?;
+        made.map_err(|error| {
+            Failure::io(format!("cannot make the folder {}", folder.display()), error)
+        })?;
         let program = Destination::File(path.to_owned());
         if Header::is_inline(self.language) {
             return program.write(&format_args!("{header}# Program:\n\n{text}"));

@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod completions;
+mod fuzz;
 mod list;
 mod run;
 mod test;
@@ -17,6 +18,7 @@ pub enum Command {
     Compile(compile::Compile),
     Run(run::Run),
     Test(test::Test),
+    Fuzz(fuzz::Fuzz),
     List(list::List),
     Completions(completions::Completions),
 }
@@ -28,6 +30,7 @@ impl Command {
             Command::Compile(command) => command.run(messages),
             Command::Run(command) => command.run(messages),
             Command::Test(command) => command.run(messages),
+            Command::Fuzz(command) => command.run(messages),
             Command::List(command) => command.run(),
             Command::Completions(command) => command.run(),
         }

@@ -15,6 +15,8 @@ pub struct Behaviour {
     /// The line of a run-time error that goes to stderr, or empty if there was none. `None` where
     /// the wording is free, as in a `semantics` engine.
     pub complaint: Option<String>,
+    /// Where in the output the line of a run-time error starts, if it went there.
+    pub error_start: Option<usize>,
     pub ending: Ending,
     /// The engine's own steps.
     pub steps: u64,
@@ -42,10 +44,13 @@ impl Executable<'_> {
         let outcome = self.run(&mut console, limits, Probes::default()).outcome;
         let mut output = output.0;
         let mut complaint = String::from_utf8_lossy(&errors.0).trim_end().to_owned();
+        let mut error_start = None;
         let mut ending = match outcome.end {
             End::Exit(status) => Ending::Status(status),
             End::Error { message, .. } => {
-                if !output.ends_with(format!("{message}\n").as_bytes()) {
+                error_start =
+                    output.strip_suffix(format!("{message}\n").as_bytes()).map(<[u8]>::len);
+                if error_start.is_none() {
                     complaint = message;
                 }
                 Ending::Status(End::ERROR_STATUS)
@@ -59,11 +64,11 @@ impl Executable<'_> {
                 ending = Ending::OutOfMemory;
             } else if reports_exhaustion(&output) {
                 ending = Ending::OutOfMemory;
-                output.truncate(start_of_last_line(&output));
+                output.truncate(error_start.take().unwrap_or(start_of_last_line(&output)));
             }
         }
         let complaint = (!matches!(self, Executable::Semantics(_))).then_some(complaint);
-        Behaviour { output, complaint, ending, steps: outcome.steps }
+        Behaviour { output, complaint, error_start, ending, steps: outcome.steps }
     }
 }
 
@@ -153,7 +158,7 @@ mod tests {
     use super::*;
 
     fn run(output: &str, ending: Ending) -> Behaviour {
-        Behaviour { output: output.into(), complaint: None, ending, steps: 0 }
+        Behaviour { output: output.into(), complaint: None, error_start: None, ending, steps: 0 }
     }
 
     #[test]

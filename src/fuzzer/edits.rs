@@ -29,7 +29,8 @@ impl Edit {
 
     /// The edited text, with no blank lines and no blanks at the end of a line.
     pub fn apply(&self, text: &str) -> String {
-        let edited = [&text[..self.range.start], &self.replacement, &text[self.range.end..]].concat();
+        let edited =
+            [&text[..self.range.start], &self.replacement, &text[self.range.end..]].concat();
         let lines = edited.lines().map(str::trim_end).filter(|line| !line.is_empty());
         lines.flat_map(|line| [line, "\n"]).collect()
     }
@@ -61,7 +62,10 @@ pub fn tokens(text: &str) -> Vec<Range<usize>> {
 pub fn weight(text: &str) -> (usize, usize) {
     let tokens = tokens(text);
     let oddness = |token: &Range<usize>| {
-        ATOMS.iter().position(|atom| *atom == &text[token.clone()]).unwrap_or(ATOMS.len() + token.len())
+        ATOMS
+            .iter()
+            .position(|atom| *atom == &text[token.clone()])
+            .unwrap_or(ATOMS.len() + token.len())
     };
     (tokens.len(), tokens.iter().map(oddness).sum())
 }
@@ -93,7 +97,8 @@ fn range_of(text: &str, node: &Tree) -> Option<Range<usize>> {
 /// Deletes the last of the siblings, with all, half, a quarter… or none of those before it, and
 /// with the separator on either side.
 fn deletions(text: &str, siblings: &[Tree], end: usize) -> Vec<Edit> {
-    let counts = std::iter::successors(Some(siblings.len()), |&count| (count > 1).then_some(count / 2));
+    let counts =
+        std::iter::successors(Some(siblings.len()), |&count| (count > 1).then_some(count / 2));
     let firsts = counts.filter_map(|count| range_of(text, &siblings[siblings.len() - count]));
     let mut edits = Vec::new();
     for start in firsts.map(|first| first.start).filter(|&start| start < end) {
@@ -125,7 +130,8 @@ fn hoists(text: &str, node: &Tree, whole: &Range<usize>) -> Vec<Edit> {
 }
 
 fn all_children(text: &str, node: &Tree) -> Option<Range<usize>> {
-    let (first, last) = (range_of(text, node.children.first()?)?, range_of(text, node.children.last()?)?);
+    let (first, last) =
+        (range_of(text, node.children.first()?)?, range_of(text, node.children.last()?)?);
     (first.start < last.end).then_some(first.start..last.end)
 }
 
@@ -137,7 +143,9 @@ fn indentation(text: &str, offset: usize) -> usize {
 /// Makes both operands the same atom at once, for faults that show only when they are equal.
 fn equal_operands(text: &str, node: &Tree) -> Vec<Edit> {
     let [.., left, right] = &node.children[..] else { return Vec::new() };
-    let Some((left, right)) = range_of(text, left).zip(range_of(text, right)) else { return Vec::new() };
+    let Some((left, right)) = range_of(text, left).zip(range_of(text, right)) else {
+        return Vec::new();
+    };
     let Some(between) = text.get(left.end..right.start) else { return Vec::new() };
     ["0", "1"].map(|atom| Edit::new(left.start..right.end, [atom, between, atom].concat())).into()
 }
@@ -157,11 +165,14 @@ pub fn at_token(text: &str, index: usize) -> Option<Vec<Edit>> {
     if word == "(" {
         let mut depth = 0;
         let closes = |inner: &&Range<usize>| {
-            depth += i32::from(text[inner.start..].starts_with('(')) - i32::from(text[inner.start..].starts_with(')'));
+            depth += i32::from(text[inner.start..].starts_with('('))
+                - i32::from(text[inner.start..].starts_with(')'));
             depth == 0
         };
         let close = tokens[index..].iter().find(closes);
-        edits.extend(close.map(|close| Edit::new(token.start..close.end, &text[token.end..close.start])));
+        edits.extend(
+            close.map(|close| Edit::new(token.start..close.end, &text[token.end..close.start])),
+        );
     } else if word.bytes().all(|byte| byte.is_ascii_digit()) {
         let shorter = ["0", "1", "2", &word[..word.len().div_ceil(2)]];
         edits.extend(shorter.map(|number| Edit::new(token.clone(), number)));

@@ -43,7 +43,8 @@ pub fn reduce(evidence: &mut Evidence, patience: Patience, progress: &mut dyn Fn
 fn tight_limits(evidence: &Evidence) -> Limits {
     let steps = 2 * evidence.specimen.meaning.steps + 1000;
     let case = case_of(&evidence.specimen);
-    let mut choices = [1 << 18, 1 << 22].into_iter().map(|memory_bytes| Limits { steps, memory_bytes });
+    let mut choices =
+        [1 << 18, 1 << 22].into_iter().map(|memory_bytes| Limits { steps, memory_bytes });
     let fits = |&limits: &Limits| Specimen::new(evidence.language, &case, limits).is_ok();
     choices.find(fits).unwrap_or(Limits { steps, ..specimen::LIMITS })
 }
@@ -94,7 +95,8 @@ impl Reducer<'_, '_> {
                 self.evidence.language
             }
         };
-        Specimen::new(language, &case, self.limits).is_ok_and(|other| other.expected() == specimen.expected())
+        Specimen::new(language, &case, self.limits)
+            .is_ok_and(|other| other.expected() == specimen.expected())
     }
 
     fn shrink_text(&mut self) {
@@ -119,11 +121,14 @@ impl Reducer<'_, '_> {
     fn drop_passes(&mut self) {
         let Route::Ours { pipeline, ir, arm, qemu } = self.evidence.route.clone() else { return };
         let mut steps = pipeline.steps().to_vec();
-        let is_random = pipeline.level().is_none() && steps.iter().all(|step| step.built_in().is_some());
+        let is_random =
+            pipeline.level().is_none() && steps.iter().all(|step| step.built_in().is_some());
         for index in (0..steps.len()).rev().filter(|_| is_random) {
             let mut fewer = steps.clone();
             let is_needed = fewer.remove(index).is_expand();
-            let Some(pipeline) = Pipeline::of(fewer.clone()).ok().filter(|_| !is_needed) else { continue };
+            let Some(pipeline) = Pipeline::of(fewer.clone()).ok().filter(|_| !is_needed) else {
+                continue;
+            };
             let route = Route::Ours { pipeline, ir, arm, qemu };
             if let Some(finding) = self.same_finding(&route, &self.evidence.specimen) {
                 (steps, self.evidence.route, self.evidence.finding) = (fewer, route, finding);
@@ -134,7 +139,9 @@ impl Reducer<'_, '_> {
     fn attempt(&mut self, text: &str, input: &str) -> Attempt {
         let case = Generated { text: text.to_owned(), input: input.to_owned() };
         let specimen = match Specimen::new(self.evidence.language, &case, self.limits) {
-            Ok(specimen) if self.demands.iter().all(|&demand| self.meets(&specimen, demand)) => specimen,
+            Ok(specimen) if self.demands.iter().all(|&demand| self.meets(&specimen, demand)) => {
+                specimen
+            }
             _ => return Attempt::Unfit,
         };
         let Some(finding) = self.same_finding(&self.evidence.route, &specimen) else {

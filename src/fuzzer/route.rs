@@ -19,7 +19,12 @@ use crate::harness::{Compiler, CompilerFault, ErrorText, Qemu};
 #[derive(Clone)]
 pub enum Route<'a> {
     /// Our own pipeline. The `ir` engine runs the IR before `expand` and after the last pass.
-    Ours { pipeline: Pipeline, ir: bool, arm: bool, qemu: Option<&'a Qemu> },
+    Ours {
+        pipeline: Pipeline,
+        ir: bool,
+        arm: bool,
+        qemu: Option<&'a Qemu>,
+    },
     Foreign(&'a Compiler),
 }
 
@@ -63,13 +68,18 @@ impl Patience {
 
 impl Route<'_> {
     /// Takes a program along the route. This fails only if a tool cannot be run.
-    pub fn examine(&self, specimen: &Specimen, patience: Patience) -> Result<Option<Finding>, Failure> {
+    pub fn examine(
+        &self,
+        specimen: &Specimen,
+        patience: Patience,
+    ) -> Result<Option<Finding>, Failure> {
         match self {
             Route::Foreign(compiler) => {
                 let (text, input) = (specimen.source.text().as_bytes(), specimen.input.as_bytes());
                 let (name, expected) = (OsStr::new("prog"), specimen.expected());
                 let fault = compiler.judge_run(name, text, input, &expected, patience.time)?;
-                Ok(fault.map(|(fault, details)| Finding { symptom: Symptom::Foreign(fault), details }))
+                Ok(fault
+                    .map(|(fault, details)| Finding { symptom: Symptom::Foreign(fault), details }))
             }
             Route::Ours { pipeline, ir, arm, qemu } => {
                 let mut journey = Journey::new(specimen, pipeline, patience);
@@ -78,7 +88,8 @@ impl Route<'_> {
                     Ok(Err(Halt::Found(finding))) => Ok(Some(finding)),
                     Ok(Err(Halt::Failed(failure))) => Err(failure),
                     Err(panics::Panic { message, location }) => {
-                        let details = format!("{} panics at {location}: {message}\n", journey.activity);
+                        let details =
+                            format!("{} panics at {location}: {message}\n", journey.activity);
                         Ok(Some(Finding { symptom: Symptom::Panic(location), details }))
                     }
                 }
@@ -89,7 +100,10 @@ impl Route<'_> {
     /// The part of the route that a symptom needs.
     pub fn narrowed(&self, symptom: &Symptom) -> Self {
         match (self.clone(), symptom) {
-            (Route::Ours { pipeline, qemu, .. }, Symptom::Differs(engine) | Symptom::Endless(engine)) => {
+            (
+                Route::Ours { pipeline, qemu, .. },
+                Symptom::Differs(engine) | Symptom::Endless(engine),
+            ) => {
                 let (ir, arm) = (*engine == Engine::Ir, *engine == Engine::Arm);
                 Route::Ours { pipeline, ir, arm, qemu: qemu.filter(|_| *engine == Engine::Qemu) }
             }
@@ -98,7 +112,12 @@ impl Route<'_> {
     }
 
     /// The part of the compiler that a wrong result comes from, as far as can be told.
-    pub fn culprit(&self, specimen: &Specimen, finding: &Finding, patience: Patience) -> Option<String> {
+    pub fn culprit(
+        &self,
+        specimen: &Specimen,
+        finding: &Finding,
+        patience: Patience,
+    ) -> Option<String> {
         let (Route::Ours { pipeline, .. }, Symptom::Differs(engine) | Symptom::Endless(engine)) =
             (self, &finding.symptom)
         else {
@@ -177,7 +196,12 @@ impl<'a> Journey<'a> {
         Ok(())
     }
 
-    fn run_machine_code(&mut self, module: &Module, arm: bool, qemu: Option<&Qemu>) -> Result<(), Halt> {
+    fn run_machine_code(
+        &mut self,
+        module: &Module,
+        arm: bool,
+        qemu: Option<&Qemu>,
+    ) -> Result<(), Halt> {
         "the back end".clone_into(&mut self.activity);
         // BACKEND
         Ok(())
@@ -185,8 +209,10 @@ impl<'a> Journey<'a> {
 
     fn run_qemu(&self, qemu: &Qemu, assembly: &str) -> Result<(), Halt> {
         let input = self.specimen.input.as_bytes();
-        let run = qemu.capture(assembly.as_bytes(), input, self.patience.time).map_err(Halt::Failed)?;
-        let run = run.map_err(|details| Halt::Found(Finding { symptom: Symptom::Stopped, details }))?;
+        let run =
+            qemu.capture(assembly.as_bytes(), input, self.patience.time).map_err(Halt::Failed)?;
+        let run =
+            run.map_err(|details| Halt::Found(Finding { symptom: Symptom::Stopped, details }))?;
         let fault = self.specimen.expected().fault_of(&run, ErrorText::OneLine);
         let finished = !matches!(run.exit, Exit::TimedOut(_));
         fault.map_or(Ok(()), |fault| Err(self.difference(Engine::Qemu, "", finished, &fault)))
@@ -194,19 +220,26 @@ impl<'a> Journey<'a> {
 
     fn run(&mut self, engine: Engine, when: &str, executable: Executable) -> Result<(), Halt> {
         self.activity = format!("the `{engine}` engine");
-        let found = executable.capture(self.specimen.input.as_bytes(), self.patience.limits(self.specimen));
+        let found =
+            executable.capture(self.specimen.input.as_bytes(), self.patience.limits(self.specimen));
         if found.finished() && !found.contradicts(&self.expected) {
             self.expected.complaint = found.complaint;
             return Ok(());
         }
         let is_wrong = found.contradicts(&self.expected);
-        Err(self.difference(engine, when, is_wrong, &difference::between_runs(&self.expected, &found)))
+        Err(self.difference(
+            engine,
+            when,
+            is_wrong,
+            &difference::between_runs(&self.expected, &found),
+        ))
     }
 
     fn difference(&self, engine: Engine, when: &str, is_wrong: bool, how: &str) -> Halt {
         let symptom = if is_wrong { Symptom::Differs(engine) } else { Symptom::Endless(engine) };
         let flag = pipeline_flag(&self.pipeline);
-        let details = format!("the `{engine}` engine differs from `semantics`{when}, with {flag}\n{how}");
+        let details =
+            format!("the `{engine}` engine differs from `semantics`{when}, with {flag}\n{how}");
         Halt::Found(Finding { symptom, details })
     }
 

@@ -29,18 +29,33 @@ pub enum Unfit {
 }
 
 impl Specimen {
-    pub fn new(language: &dyn Language, case: &Generated, limits: Limits) -> Result<Specimen, Unfit> {
+    pub fn new(
+        language: &dyn Language,
+        case: &Generated,
+        limits: Limits,
+    ) -> Result<Specimen, Unfit> {
         panics::catch(|| Specimen::check_and_run(language, case, limits)).unwrap_or_else(|panic| {
-            Err(Unfit::Broken(format!("the front end panics at {}: {}\n", panic.location, panic.message)))
+            Err(Unfit::Broken(format!(
+                "the front end panics at {}: {}\n",
+                panic.location, panic.message
+            )))
         })
     }
 
-    fn check_and_run(language: &dyn Language, case: &Generated, limits: Limits) -> Result<Specimen, Unfit> {
+    fn check_and_run(
+        language: &dyn Language,
+        case: &Generated,
+        limits: Limits,
+    ) -> Result<Specimen, Unfit> {
         let source = Source::new(format!("prog.{}", language.extension()), case.text.as_str());
         let checked = language.check(&source);
         let Some(program) = checked.program else {
-            let errors = checked.diagnostics.iter().take(3).map(|error| error.render(&source, false));
-            return Err(Unfit::Broken(format!("the program is refused:\n{}", String::from_iter(errors))));
+            let errors =
+                checked.diagnostics.iter().take(3).map(|error| error.render(&source, false));
+            return Err(Unfit::Broken(format!(
+                "the program is refused:\n{}",
+                String::from_iter(errors)
+            )));
         };
         let meaning = Executable::Semantics(&*program).capture(case.input.as_bytes(), limits);
         match &meaning.ending {
@@ -48,7 +63,9 @@ impl Specimen {
                 let (input, has_warnings) = (case.input.clone(), !checked.diagnostics.is_empty());
                 Ok(Specimen { source, input, program, has_warnings, meaning })
             }
-            undefined @ Ending::Undefined(_) => Err(Unfit::Broken(format!("the program {undefined}\n"))),
+            undefined @ Ending::Undefined(_) => {
+                Err(Unfit::Broken(format!("the program {undefined}\n")))
+            }
             _ => Err(Unfit::TooLong),
         }
     }
