@@ -14,7 +14,7 @@ use crate::manual::{Manual, Sort};
 use crate::memory::Memory;
 
 /// The most that one `system.write` or `system.read` moves. Like a real one it may do only part.
-const TRANSFER_BYTES: usize = 1 << 16;
+const TRANSFER_BYTES: usize = 4096;
 
 pub struct World<'a, 'c> {
     pub console: &'a mut Console<'c>,
