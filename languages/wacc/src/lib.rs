@@ -7,6 +7,7 @@
 mod ast;
 mod check;
 mod edition;
+mod generate;
 mod lower;
 mod parse;
 mod semantics;
@@ -14,7 +15,7 @@ mod tree;
 mod types;
 
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Language, Severity, Source, Tree};
+use frontend::{Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree};
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -57,6 +58,10 @@ impl Language for Wacc {
         diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
         let program = program.filter(|_| valid(&diagnostics));
         Checked { program: program.map(|program| Box::new(program) as _), diagnostics }
+    }
+
+    fn generate(&self, seed: u64, portability: Portability) -> Option<Generated> {
+        Some(generate::generate(seed, self.0, portability))
     }
 }
 

@@ -84,7 +84,7 @@ impl<'t> Stuck<'t> {
         let Token { kind, text, span } = self.found;
         let message = format!("expected {}, found {}", self.expectation(), self.found_in_words());
         let mut diagnostic = Diagnostic::syntax(span, message);
-        if let Some((opener, closer)) = self.unclosed().filter(|(_, closer)| self.expects(closer)) {
+        if let Some((opener, closer)) = self.unclosed().filter(|(_, closer)| self.lacks(closer)) {
             let label = format!("this `{}` has no `{closer}` yet", opener.text);
             diagnostic = diagnostic.related(opener.span, label);
         }
@@ -98,6 +98,19 @@ impl<'t> Stuck<'t> {
             }
             _ => diagnostic,
         }
+    }
+
+    /// Whether the mistake may well be that `closer` is missing: it could stand here, and either
+    /// something else is being closed, or the file has too few of them.
+    fn lacks(&self, closer: &str) -> bool {
+        let brackets = self.vocabulary.brackets;
+        let balance = |token: Token| {
+            isize::from(brackets.iter().any(|&pair| pair == (token.text, closer)))
+                - isize::from(token.text == closer)
+        };
+        let closes_another = brackets.iter().any(|&(_, other)| other == self.found.text);
+        self.expects(closer)
+            && (closes_another || self.vocabulary.tokens(self.text).map(balance).sum::<isize>() > 0)
     }
 
     fn found_in_words(&self) -> String {

@@ -18,8 +18,11 @@ impl Checker<'_> {
         match (&mut expr.kind, expected) {
             (ExprKind::Array(elements), Type::Array(_) | Type::String) => {
                 let element = expected.element().unwrap_or(&Type::Char);
+                // After one wrong element, the rest would only repeat the message.
+                let mut wanted = element;
                 for expr in elements {
-                    self.expect(expr, element, Reason::Element(&reason));
+                    self.expect(expr, wanted, Reason::Element(&reason));
+                    wanted = if wanted.accepts(&expr.ty) { wanted } else { &Type::Error };
                 }
                 expr.ty = Type::array(element.clone());
             }

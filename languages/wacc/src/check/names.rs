@@ -88,7 +88,7 @@ impl Checker<'_> {
         } else if self.current.is_some() {
             error.note("a function sees only its parameters and its own variables")
         } else {
-            error.note(format!("declare it before it is used, as in `int {name} = 0`"))
+            error.note("a variable is declared, with its type, before it is used")
         }
     }
 

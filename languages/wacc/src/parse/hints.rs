@@ -13,10 +13,27 @@ pub(super) const AFTER_BLOCK: [&str; 4] = ["end", "else", "fi", "done"];
 /// The first hint that applies, or else what was expected and found.
 pub(super) fn explain(stuck: &Stuck) -> Diagnostic {
     let hints = [literal, semicolon, function, misplaced_value, misspelt_keyword];
-    hints.iter().find_map(|hint| hint(stuck)).unwrap_or_else(|| match advice(stuck) {
-        Some(note) => stuck.diagnostic().note(note),
-        None => stuck.diagnostic(),
+    hints.iter().find_map(|hint| hint(stuck)).unwrap_or_else(|| {
+        let mut error = stuck.diagnostic();
+        error.notes.extend(advice(stuck).map(String::from));
+        match context(stuck) {
+            Some((span, text)) => error.related(span, text),
+            None => error,
+        }
     })
+}
+
+/// The token before the error, where that is the likelier mistake.
+fn context(stuck: &Stuck) -> Option<(Span, &'static str)> {
+    let previous = stuck.previous()?;
+    let gap = stuck.text.get(previous.span.end as usize..stuck.found.span.start as usize)?;
+    if leading_name(stuck).is_some() && stuck.found.kind == TokenKind::Name {
+        Some((previous.span, "this is no keyword or type, so it starts an assignment"))
+    } else if stuck.expects("true") && gap.contains('\n') {
+        Some((previous.span, "something must follow this"))
+    } else {
+        None
+    }
 }
 
 /// The text of the accepted token that stands `back` places before the last one.
@@ -141,15 +158,19 @@ fn misspelt_keyword(stuck: &Stuck) -> Option<Diagnostic> {
     let name = leading_name(stuck)?;
     let keyword = near_name(name.text, STATEMENT_STARTS.split(' ').filter(|word| *word != "a"))?;
     let error = Diagnostic::syntax(name.span, format!("no statement starts with `{}`", name.text));
-    let is_assignment = stuck.found.kind == TokenKind::Symbol && stuck.found.text != "(";
-    (!is_assignment).then(|| error.label(format!("did you mean `{keyword}`?")))
+    let takes_parenthesis = !matches!(keyword, "int" | "bool" | "char" | "string" | "skip");
+    let could_follow = match stuck.found.text {
+        "(" => takes_parenthesis,
+        _ => stuck.found.kind != TokenKind::Symbol || keyword == "skip",
+    };
+    could_follow.then(|| error.label(format!("did you mean `{keyword}`?")))
 }
 
 /// A note for the plain error, mostly about habits from other languages.
 fn advice(stuck: &Stuck) -> Option<&'static str> {
     let (previous, found) = (earlier(stuck, 0), stuck.found.text);
     let after = stuck.after.map_or("", |token| token.text);
-    let is_name = |token: Option<Token>| token.is_some_and(|token| token.kind == TokenKind::Name);
+    let found_name = stuck.found.kind == TokenKind::Name;
     Some(match (previous, found, after) {
         ("/", "/" | "*", _) | (_, "/", "/" | "*") => "a comment starts with `#`",
         _ if stuck.may_end => "the `end` before this closes the whole program",
@@ -181,14 +202,14 @@ fn advice(stuck: &Stuck) -> Option<&'static str> {
         (_, ";" | "end", _) if stuck.expects("=") && !stuck.expects("[") => {
             "a variable gets a value when it is declared, as in `int x = 0`"
         }
-        (.., "," | ")") if stuck.expects("int") && is_name(Some(stuck.found)) => {
+        (.., "," | ")") if stuck.expects("int") && found_name => {
             "each parameter has a type, as in `int x`"
         }
-        _ if stuck.found.kind == TokenKind::Name
-            && leading_name(stuck).is_some()
-            && after == "=" =>
-        {
+        (.., "=" | "(") if found_name && leading_name(stuck).is_some() => {
             "the types are `int`, `bool`, `char`, `string`, arrays and pairs"
+        }
+        _ if leading_name(stuck).is_some() && (found_name || found == ",") => {
+            "if this is a comment, start it with `#`"
         }
         _ => return None,
     })

@@ -75,8 +75,11 @@ fn broken_statement(stuck: &Stuck) -> Option<Range<usize>> {
         if token.text == ";" || AFTER_BLOCK.contains(&token.text) {
             let statement = &stuck.text[start..end];
             // A mistake at the very end may just as well be a wrong or missing block keyword.
-            let holds_mistake = (stuck.found.span.start as usize) < end || !stuck.expects(";");
-            return (holds_mistake && !statement.contains('\n')).then_some(start..end);
+            let found = stuck.found.span.start as usize;
+            let is_cut_short = found == start + token.span.start as usize && !stuck.expects(";");
+            let holds_mistake = found < end || is_cut_short;
+            let is_one_line = !statement.is_empty() && !statement.contains('\n');
+            return (holds_mistake && is_one_line).then_some(start..end);
         }
         let is_structure = BEFORE_STATEMENT.contains(&token.text)
             || matches!(token.text, "if" | "while" | "{" | "}");
