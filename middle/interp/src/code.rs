@@ -28,7 +28,7 @@ pub struct Program {
     pub code: Vec<Instruction>,
     /// What each element of `code` was decoded from.
     pub origins: Vec<Origin>,
-    /// The arguments of calls and of [`Code::Perform`].
+    /// The arguments of each [`Code::Perform`].
     pub sources: Vec<Source>,
     pub callees: IdMap<FuncId, Option<Callee>>,
     /// Kept for a watched run only.
@@ -55,7 +55,7 @@ impl Program {
 #[derive(Clone, Copy)]
 pub struct Callee {
     pub entry: Pc,
-    /// The number of its registers.
+    /// The number of its registers, with those for the arguments that it passes.
     pub frame: u32,
     pub arity: u32,
     pub has_result: bool,
@@ -82,7 +82,9 @@ pub struct List {
     pub end: u32,
 }
 
+/// Its size is a power of two, so that finding one takes a shift.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub struct Instruction {
     pub code: Code,
     /// How many steps of the IR this accounts for.
@@ -91,206 +93,57 @@ pub struct Instruction {
 
 #[derive(Clone, Copy)]
 #[repr(u8)]
+#[rustfmt::skip]
 pub enum Code {
-    Constant {
-        to: Reg,
-        k: i32,
-    },
-    Move {
-        to: Reg,
-        a: Reg,
-    },
-    Clear {
-        first: Reg,
-        count: u32,
-    },
-    Select {
-        to: Reg,
-        condition: Reg,
-        a: Reg,
-        b: Reg,
-    },
+    Constant { to: Reg, k: i32 },
+    Move { to: Reg, a: Reg },
+    Clear { first: Reg, count: u32 },
+    Select { to: Reg, condition: Reg, a: Reg, b: Reg },
 
-    Add {
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    AddK {
-        to: Reg,
-        a: Reg,
-        k: i32,
-    },
-    AndK {
-        to: Reg,
-        a: Reg,
-        k: i32,
-    },
-    Binary {
-        op: BinOp,
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    BinaryK {
-        op: BinOp,
-        to: Reg,
-        a: Reg,
-        k: i32,
-    },
-    Compare {
-        test: Test,
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    Overflows {
-        op: Arith,
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    CheckedAdd {
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    CheckedAddK {
-        to: Reg,
-        a: Reg,
-        k: i32,
-    },
-    Checked {
-        op: Arith,
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    Check {
-        test: Test,
-        a: Reg,
-        b: Reg,
-    },
-    CheckK {
-        a: Reg,
-        range: Interval,
-    },
+    Add { to: Reg, a: Reg, b: Reg },
+    AddK { to: Reg, a: Reg, k: i32 },
+    AndK { to: Reg, a: Reg, k: i32 },
+    Binary { op: BinOp, to: Reg, a: Reg, b: Reg },
+    BinaryK { op: BinOp, to: Reg, a: Reg, k: i32 },
+    Compare { test: Test, to: Reg, a: Reg, b: Reg },
+    Overflows { op: Arith, to: Reg, a: Reg, b: Reg },
+    CheckedAdd { to: Reg, a: Reg, b: Reg },
+    CheckedAddK { to: Reg, a: Reg, k: i32 },
+    Checked { op: Arith, to: Reg, a: Reg, b: Reg },
+    Check { test: Test, a: Reg, b: Reg },
+    CheckK { a: Reg, range: Interval },
 
-    Length {
-        to: Reg,
-        array: Reg,
-    },
-    GetElement {
-        element: Element,
-        to: Reg,
-        array: Reg,
-        index: Reg,
-    },
-    SetElement {
-        element: Element,
-        array: Reg,
-        index: Reg,
-        a: Reg,
-    },
-    GetField {
-        to: Reg,
-        object: Reg,
-        field: Field,
-    },
-    SetField {
-        object: Reg,
-        a: Reg,
-        field: Field,
-    },
-    ExactAdd {
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    ExactAddK {
-        to: Reg,
-        a: Reg,
-        k: i32,
-    },
-    Exact {
-        op: Arith,
-        to: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    CheckInteger {
-        a: Reg,
-    },
+    Length { to: Reg, array: Reg },
+    GetElement { element: Element, to: Reg, array: Reg, index: Reg },
+    SetElement { element: Element, array: Reg, index: Reg, a: Reg },
+    GetField { to: Reg, object: Reg, field: Field },
+    SetField { object: Reg, a: Reg, field: Field },
+    ExactAdd { to: Reg, a: Reg, b: Reg },
+    ExactAddK { to: Reg, a: Reg, k: i32 },
+    Exact { op: Arith, to: Reg, a: Reg, b: Reg },
+    CheckInteger { a: Reg },
 
-    LoadWord {
-        to: Reg,
-        base: Reg,
-        offset: i32,
-    },
-    StoreWord {
-        base: Reg,
-        offset: i32,
-        a: Reg,
-    },
+    LoadWord { to: Reg, base: Reg, offset: i32 },
+    StoreWord { base: Reg, offset: i32, a: Reg },
     /// Any other operation: the one at this code's [`Origin`].
-    Perform {
-        to: Reg,
-        args: List,
-    },
+    Perform { to: Reg, args: List },
 
-    Jump {
-        target: Pc,
-    },
-    Branch {
-        test: Test,
-        a: Reg,
-        b: Reg,
-        target: Pc,
-    },
-    BranchK {
-        a: Reg,
-        range: Interval,
-        target: Pc,
-    },
-    BranchExact {
-        test: Test,
-        a: Reg,
-        b: Reg,
-        target: Pc,
-    },
-    /// `frame` is the caller's own size: the new frame starts after it.
-    Call {
-        to: Reg,
-        callee: FuncId,
-        args: List,
-        frame: u32,
-    },
-    CallIndirect {
-        needs_result: bool,
-        to: Reg,
-        callee: Reg,
-        args: List,
-        frame: u32,
-    },
-    TailCall {
-        needs_result: bool,
-        callee: Reg,
-        args: List,
-        frame: u32,
-    },
-    Return {
-        a: Reg,
-    },
-    Exit {
-        a: Reg,
-    },
+    Jump { target: Pc },
+    Branch { test: Test, a: Reg, b: Reg, target: Pc },
+    BranchK { a: Reg, range: Interval, target: Pc },
+    BranchExact { test: Test, a: Reg, b: Reg, target: Pc },
+    /// The callee's frame starts at `next`, where the arguments stand already.
+    Call { to: Reg, next: Reg, callee: FuncId },
+    CallIndirect { needs_result: bool, to: Reg, next: Reg, callee: Reg, arity: u32 },
+    TailCall { needs_result: bool, next: Reg, callee: Reg, arity: u32 },
+    Return { a: Reg },
+    ReturnK { k: i32 },
+    Exit { a: Reg },
     Unreachable,
     Halt,
 
     /// In a profiled run: the steps that follow belong to this function.
-    Profile {
-        function: FuncId,
-    },
+    Profile { function: FuncId },
     /// In a watched run: shows the step at this code's [`Origin`].
     Watch,
 }

@@ -90,14 +90,6 @@ impl<'a> Decoder<'a> {
         for (jump, block) in std::mem::take(&mut self.jumps) {
             self.aim(jump, starts[block]);
         }
-        for instruction in &mut self.program.code[entry as usize..] {
-            if let Code::Call { frame, .. }
-            | Code::CallIndirect { frame, .. }
-            | Code::TailCall { frame, .. } = &mut instruction.code
-            {
-                *frame = self.frame;
-            }
-        }
         let (arity, has_result) = (self.registers.first_variable, function.result.is_some());
         let id = self.origin.function;
         self.program.callees[id] = Some(Callee { entry, frame: self.frame, arity, has_result });
@@ -249,16 +241,24 @@ impl<'a> Decoder<'a> {
 
     fn call(&mut self, value: Value) {
         let inst = &self.function[value];
-        let (to, args) = (self.registers.value(value), self.list(&inst.args[1..]));
+        let (to, (next, arity)) = (self.registers.value(value), self.pass(&inst.args[1..]));
         let code = match inst.args[0] {
-            Operand::Func(callee) => Code::Call { to, callee, args, frame: 0 },
+            Operand::Func(callee) => Code::Call { to, next, callee },
             callee => {
                 let (needs_result, callee) = (inst.ty.is_some(), self.reg(callee));
-                Code::CallIndirect { needs_result, to, callee, args, frame: 0 }
+                Code::CallIndirect { needs_result, to, next, callee, arity }
             }
         };
         self.emit(code);
         self.profile();
+    }
+
+    /// Puts arguments at the start of the next frame. Returns that start, and their number.
+    fn pass(&mut self, args: &[Operand]) -> (Reg, u32) {
+        let (next, arity) = (self.registers.next_frame(), args.len() as u32);
+        args.iter().zip(next..).for_each(|(&arg, to)| self.copy(to, self.source(arg)));
+        self.frame = self.frame.max(next + arity);
+        (next, arity)
     }
 
     fn terminator(&mut self, folded: Option<&Inst>, next: Option<Block>) {
@@ -269,12 +269,14 @@ impl<'a> Decoder<'a> {
                 let is_set = (Op::Compare(Cond::Ne), *condition, Operand::Int(0));
                 return self.branch(comparison.unwrap_or(is_set), edges, next);
             }
-            Terminator::Return(None) => Code::Return { a: self.registers.first_scratch },
-            Terminator::Return(Some(result)) => Code::Return { a: self.reg(*result) },
+            Terminator::Return(result) => match self.source(result.unwrap_or(Operand::Int(0))) {
+                Source::Reg(a) => Code::Return { a },
+                Source::Constant(k) => Code::ReturnK { k },
+            },
             Terminator::TailCall(call) => {
-                let needs_result = self.function.result.is_some();
-                let (callee, args) = (self.reg(call[0]), self.list(&call[1..]));
-                Code::TailCall { needs_result, callee, args, frame: 0 }
+                let (needs_result, (next, arity)) =
+                    (self.function.result.is_some(), self.pass(&call[1..]));
+                Code::TailCall { needs_result, next, callee: self.reg(call[0]), arity }
             }
             Terminator::Exit(status) => Code::Exit { a: self.reg(*status) },
             Terminator::Unreachable => Code::Unreachable,

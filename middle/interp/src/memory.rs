@@ -77,21 +77,18 @@ impl Memory {
         self.frames.clone()
     }
 
+    /// The usual case of [`Memory::load_word`]: an aligned word of a page that exists.
     #[inline]
-    pub fn load_word(&self, address: u32, stack: &[i32]) -> Result<i32, Fault> {
-        match self.written_word(address) {
-            Some(word) if address.is_multiple_of(4) => Ok(i32::from_le_bytes(word)),
-            _ => self.load_elsewhere(address, stack),
-        }
+    pub fn try_load_word(&self, address: u32) -> Option<i32> {
+        self.written_word(address).filter(|_| address.is_multiple_of(4)).map(i32::from_le_bytes)
     }
 
-    #[inline(never)]
-    fn load_elsewhere(&self, address: u32, stack: &[i32]) -> Result<i32, Fault> {
+    pub fn load_word(&self, address: u32, stack: &[i32]) -> Result<i32, Fault> {
         check_alignment(address)?;
         if self.frames.contains(&address) {
             return Ok(stack.get((address - FRAMES) as usize / 4).copied().unwrap_or(0));
         }
-        self.check_mapped(address).map(|()| 0)
+        self.try_load_word(address).map_or_else(|| self.check_mapped(address).map(|()| 0), Ok)
     }
 
     pub fn load_byte(&self, address: u32) -> Result<u8, Fault> {

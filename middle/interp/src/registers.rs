@@ -2,10 +2,13 @@
 //!
 //! A frame holds the parameters, the variables, a few scratch words, the values that outlive
 //! their block, and then a pool that all other values share. Small frames let recursion go deep.
+//! After them comes the next frame, where the arguments of a call are often computed in place.
 
-use ir::{Block, Function, Id, IdMap, Op, Operand, Value, Var};
+use ir::{Block, Function, Id, IdMap, Op, Operand, Terminator, Value, Var};
+use rustc_hash::FxHashSet;
 
 use crate::code::Reg;
+use crate::stack::LINK_WORDS;
 
 /// Enough for the constant arguments of any one code.
 pub const SCRATCH_COUNT: u32 = 3;
@@ -39,9 +42,14 @@ impl Registers {
         }
         let first_pooled = registers.count;
         let mut next_set = IdMap::filled(function.variables.len(), None);
+        let mut arguments = Vec::new();
         for &block in function.blocks() {
             registers.borrow_variables(function, block, &mut local, &mut next_set);
+            registers.find_arguments(function, block, &mut local, &mut arguments);
             registers.share_pool(function, block, &mut local, first_pooled);
+        }
+        for (value, index) in arguments {
+            registers.of_value[value] = registers.next_frame() + index;
         }
         registers
     }
@@ -72,6 +80,11 @@ impl Registers {
 
     pub fn variable(&self, var: Var) -> Reg {
         self.first_variable + var.index() as Reg
+    }
+
+    /// Where the frame of a callee starts, with its parameters.
+    pub fn next_frame(&self) -> Reg {
+        self.count + LINK_WORDS as Reg
     }
 
     pub fn is_used_once(&self, value: Value) -> bool {
@@ -114,6 +127,36 @@ impl Registers {
             if std::mem::take(&mut local[borrower]) {
                 self.of_value[borrower] = self.variable(var);
             }
+        }
+    }
+
+    /// Lists the values that only serve as an argument of the next call, each with its index.
+    fn find_arguments(
+        &self,
+        function: &Function,
+        block: Block,
+        local: &mut IdMap<Value, bool>,
+        arguments: &mut Vec<(Value, Reg)>,
+    ) {
+        let mut since_call = FxHashSet::default();
+        let mut claim = |call: &[Operand], since_call: FxHashSet<Value>| {
+            for (arg, index) in call[1..].iter().zip(0..) {
+                let fits = |arg: &Value| since_call.contains(arg) && self.is_used_once(*arg);
+                if let Some(arg) = arg.value().filter(fits)
+                    && std::mem::take(&mut local[arg])
+                {
+                    arguments.push((arg, index));
+                }
+            }
+        };
+        for &value in function.insts(block) {
+            if function[value].op == Op::Call {
+                claim(&function[value].args, std::mem::take(&mut since_call));
+            }
+            since_call.insert(value);
+        }
+        if let Terminator::TailCall(call) = function.terminator(block) {
+            claim(call, since_call);
         }
     }
 

@@ -5,7 +5,7 @@
 
 use ir::TrapId;
 
-use crate::code::{HALT, Pc};
+use crate::code::{HALT, Pc, Reg};
 use crate::fault::Fault;
 
 /// The words of a [`Link`].
@@ -13,36 +13,37 @@ pub const LINK_WORDS: usize = 3;
 
 /// How to go back to a caller.
 pub struct Link {
-    pub pc: usize,
-    pub base: usize,
-    /// Where in the stack the result goes.
-    pub result: usize,
+    pub pc: Pc,
+    /// How far below this frame the caller's starts.
+    pub distance: Reg,
+    /// The caller's register for the result.
+    pub result: Reg,
 }
 
 impl Link {
-    /// The link of the first frame, whose base is [`LINK_WORDS`]. The result lands in the link.
-    pub const FIRST: Link = Link { pc: HALT as usize, base: 0, result: 2 };
+    /// The link of the first frame, whose base is [`LINK_WORDS`]. It "returns" within itself.
+    pub const FIRST: Link = Link { pc: HALT, distance: 0, result: 0 };
 
     #[inline(always)]
     pub fn read(stack: &[i32], base: usize) -> Link {
         let words = &stack[base - LINK_WORDS..base];
-        let [pc, base, result] = [0, 1, 2].map(|index| words[index] as Pc as usize);
-        Link { pc, base, result }
+        Link { pc: words[0] as Pc, distance: words[1] as Reg, result: words[2] as Reg }
     }
 
     #[inline(always)]
     pub fn write(self, stack: &mut [i32], base: usize) {
-        let words = [self.pc as i32, self.base as i32, self.result as i32];
+        let words = [self.pc as i32, self.distance as i32, self.result as i32];
         stack[base - LINK_WORDS..base].copy_from_slice(&words);
     }
 }
 
 /// The positions of the calls that wait for the frame at `base`, the latest first.
-pub fn callers(stack: &[i32], base: usize) -> impl Iterator<Item = usize> {
-    let links = std::iter::successors(Some(Link::read(stack, base)), |link| {
-        (link.base != 0).then(|| Link::read(stack, link.base))
-    });
-    links.filter(|link| link.base != 0).map(|link| link.pc - 1)
+pub fn callers(stack: &[i32], mut base: usize) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let link = Link::read(stack, base);
+        base -= link.distance as usize;
+        (link.pc != HALT).then(|| link.pc as usize - 1)
+    })
 }
 
 /// Makes the stack at least `words` long.
