@@ -157,3 +157,51 @@ impl Reducer<'_, '_> {
         finding.filter(|finding| finding.symptom == self.evidence.finding.symptom)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use frontend::Portability;
+    use ir::Module;
+    use passes::Remarks;
+    use wacc_lab::pipeline::{ExternalPass, Step};
+
+    use super::*;
+
+    struct SubtractByAdding;
+
+    impl ExternalPass for SubtractByAdding {
+        fn name(&self) -> &str {
+            "wrong"
+        }
+
+        fn run(&self, module: &mut Module, _: &mut Remarks) -> Result<(), String> {
+            let text = module.to_string().replace("sub.checked", "add.checked");
+            *module = ir::text::parse(&text).map_err(|error| error.message)?;
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_wrong_pass_is_found_named_and_shown_in_a_few_lines() {
+        let language = registry::find("wacc").unwrap();
+        let steps = vec![Step::named("ssa").unwrap(), Step::External(Arc::new(SubtractByAdding))];
+        let route = Route::Ours { pipeline: Pipeline::of(steps).unwrap(), ir: true, arm: false, qemu: None };
+        let mut evidence = (1..50)
+            .find_map(|seed| {
+                let case = language.generate(seed, Portability::Native)?;
+                let specimen = Specimen::new(language, &case, specimen::LIMITS).ok()?;
+                let finding = route.examine(&specimen, SHORT_PATIENCE).unwrap()?;
+                Some(Evidence { language, specimen, route: route.clone(), finding })
+            })
+            .expect("some program subtracts");
+
+        reduce(&mut evidence, SHORT_PATIENCE, &mut |_| {});
+        let Evidence { specimen, route, finding, .. } = &evidence;
+        let text = specimen.source.text();
+        assert!(text.lines().count() <= 10 && text.contains('-'), "{text}");
+        let culprit = route.culprit(specimen, finding, SHORT_PATIENCE);
+        assert_eq!(culprit.as_deref(), Some("the pass `wrong` changed what the program does"));
+    }
+}

@@ -1,0 +1,17 @@
+//! Tests of wacc-lab from outside, through its binary and its library.
+
+mod check_passes;
+mod compile;
+mod files;
+mod fuzz;
+mod interface;
+#[cfg(unix)]
+mod manual;
+#[cfg(unix)]
+mod other_compilers;
+mod programs;
+mod run;
+mod support;
+mod test_command;
+#[cfg(unix)]
+mod unix;
