@@ -2,7 +2,7 @@
 
 use std::io;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use frontend::{Generated, Language, Portability};
@@ -15,10 +15,10 @@ use crate::cli::{
     Engine, EngineOptions, Failure, Messages, Status, count, difference, parse_language,
     parse_passes,
 };
-use crate::fuzzer::random_pipeline;
 use crate::fuzzer::reduce::{self, Evidence};
 use crate::fuzzer::route::{Finding, Patience, Route};
 use crate::fuzzer::specimen::{self, Specimen, Unfit};
+use crate::fuzzer::{panics, random_pipeline};
 use crate::harness::parallel::{Stalled, Workers, progress_bar};
 use crate::harness::{Compiler, CompilerOptions, Header, Qemu};
 
@@ -177,7 +177,10 @@ impl<'a> Campaign<'a> {
     }
 
     fn trial(&self, index: usize) -> Result<Trial<'a>, Failure> {
-        let specimen = match Specimen::new(self.language, &self.generate(index), specimen::LIMITS) {
+        let case = panics::catch(|| self.generate(index)).map_err(|panic| {
+            Failure::Other(format!("with the seed {}, the generator {panic}", self.seed(index)))
+        })?;
+        let specimen = match Specimen::new(self.language, &case, specimen::LIMITS) {
             Ok(specimen) => specimen,
             Err(unfit) => return Ok(Trial::Unfit(unfit)),
         };
@@ -287,7 +290,7 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    fn save(&self, path: &std::path::Path, header: &Header, text: &str) -> Result<(), Failure> {
+    fn save(&self, path: &Path, header: &Header, text: &str) -> Result<(), Failure> {
         let folder = &self.options.output;
         let made = std::fs::create_dir_all(folder);
         made.map_err(|error| {

@@ -4,7 +4,7 @@
 
 mod edits;
 mod orders;
-mod panics;
+pub mod panics;
 pub mod reduce;
 pub mod route;
 mod shrink;

@@ -5,9 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 /// What a panic said, and where.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, thiserror::Error)]
+#[error("panics at {location}: {message}")]
 pub struct Panic {
-    pub message: String,
+    message: String,
     pub location: String,
 }
 

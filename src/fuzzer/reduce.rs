@@ -186,8 +186,13 @@ mod tests {
     #[test]
     fn a_wrong_pass_is_found_named_and_shown_in_a_few_lines() {
         let language = registry::find("wacc").unwrap();
-        let steps = vec![Step::named("ssa").unwrap(), Step::External(Arc::new(SubtractByAdding))];
-        let route = Route::Ours { pipeline: Pipeline::of(steps).unwrap(), ir: true, arm: false, qemu: None };
+        let steps = vec![Step::External(Arc::new(SubtractByAdding))];
+        let route = Route::Ours {
+            pipeline: Pipeline::of(steps).unwrap(),
+            ir: true,
+            arm: false,
+            qemu: None,
+        };
         let mut evidence = (1..50)
             .find_map(|seed| {
                 let case = language.generate(seed, Portability::Native)?;

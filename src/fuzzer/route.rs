@@ -87,10 +87,9 @@ impl Route<'_> {
                     Ok(Ok(())) => Ok(None),
                     Ok(Err(Halt::Found(finding))) => Ok(Some(finding)),
                     Ok(Err(Halt::Failed(failure))) => Err(failure),
-                    Err(panics::Panic { message, location }) => {
-                        let details =
-                            format!("{} panics at {location}: {message}\n", journey.activity);
-                        Ok(Some(Finding { symptom: Symptom::Panic(location), details }))
+                    Err(panic) => {
+                        let details = format!("{} {panic}\n", journey.activity);
+                        Ok(Some(Finding { symptom: Symptom::Panic(panic.location), details }))
                     }
                 }
             }

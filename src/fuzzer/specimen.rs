@@ -34,12 +34,8 @@ impl Specimen {
         case: &Generated,
         limits: Limits,
     ) -> Result<Specimen, Unfit> {
-        panics::catch(|| Specimen::check_and_run(language, case, limits)).unwrap_or_else(|panic| {
-            Err(Unfit::Broken(format!(
-                "the front end panics at {}: {}\n",
-                panic.location, panic.message
-            )))
-        })
+        panics::catch(|| Specimen::check_and_run(language, case, limits))
+            .unwrap_or_else(|panic| Err(Unfit::Broken(format!("the front end {panic}\n"))))
     }
 
     fn check_and_run(

@@ -16,7 +16,8 @@ fn check_with(run: fn(&mut Module, &mut Remarks)) -> PassCheck {
     let wrong = Pass { name: "wrong", run, ..*wacc_lab::passes::find("dce").unwrap() };
     let mut steps = Vec::from_iter(["ssa", "dce", "dce"].map(|name| Step::named(name).unwrap()));
     steps.insert(2, Step::BuiltIn(Box::leak(Box::new(wrong))));
-    let program = registry::find("wacc").unwrap().check(&Source::new("count", COUNT)).program.unwrap();
+    let program =
+        registry::find("wacc").unwrap().check(&Source::new("count", COUNT)).program.unwrap();
     let limits = Limits { steps: 100_000, ..Limits::default() };
     Pipeline::of(steps).unwrap().check_passes(&*program, b"", limits).unwrap()
 }
@@ -51,7 +52,11 @@ fn a_pass_that_makes_a_loop_endless_is_named() {
 fn a_pass_that_breaks_the_ir_is_named() {
     let check = check_with(|module, _| {
         module.edit_functions(|_, function, _| {
-            function.set_terminator(function.entry(), Terminator::Return(Some(1.into())), Span::NONE);
+            function.set_terminator(
+                function.entry(),
+                Terminator::Return(Some(1.into())),
+                Span::NONE,
+            );
         });
     });
     let blame = check.blame.unwrap();
@@ -67,6 +72,10 @@ fn a_pass_that_does_nothing_is_not_blamed() {
 #[test]
 fn the_command_says_how_much_it_checked() {
     let lab = Lab::new().with("echo.wacc", ECHO).with("input", "4").with("loop.wacc", ENDLESS);
-    lab.run("compile echo.wacc --check-passes --passes ssa --input input").exits(0).says("checked 2 passes");
-    lab.run("compile loop.wacc --check-passes --max-steps 1000").exits(0).says("only its output so far");
+    lab.run("compile echo.wacc --check-passes --passes ssa --input input")
+        .exits(0)
+        .says("checked 2 passes");
+    lab.run("compile loop.wacc --check-passes --max-steps 1000")
+        .exits(0)
+        .says("only its output so far");
 }

@@ -8,7 +8,9 @@ fn ir_is_shown_before_expand_unless_more_is_asked_for() {
     lab.run("compile answer.wacc --emit ir").exits(0).shows("print.int 42");
     lab.run("compile answer.wacc --emit ir --after lower").exits(0).shows("mul.checked");
     lab.run("compile answer.wacc --emit ir --passes ssa").exits(0).shows("mul.checked 6, 7");
-    lab.run("compile answer.wacc --emit ir --passes ssa --after expand").exits(0).shows("level low");
+    lab.run("compile answer.wacc --emit ir --passes ssa --after expand")
+        .exits(0)
+        .shows("level low");
     assert_eq!(lab.list(""), ["answer.wacc"]);
 }
 
@@ -46,7 +48,9 @@ fn the_ir_of_any_stage_is_a_program() {
 
 #[test]
 fn errors_in_ir_have_positions() {
-    let check = |line| Lab::new().with("a.ir", format!("function @main() {{\nb0:\n{line}\n}}\n")).run("check a.ir");
+    let check = |line| {
+        Lab::new().with("a.ir", format!("function @main() {{\nb0:\n{line}\n}}\n")).run("check a.ir")
+    };
     check("    retrun").exits(100).says("a.ir:3:5");
     check("    return 1").exits(200).says("a.ir:3:5");
 }
@@ -56,5 +60,8 @@ fn remarks_and_statistics_go_to_stderr() {
     let lab = Lab::new();
     let assembly = lab.run("compile answer.wacc -o -").stdout;
     lab.run("compile answer.wacc -o - --remarks").prints(&assembly).says("answer.wacc:3:11");
-    lab.run("compile answer.wacc -o - --stats").prints(&assembly).says("\nssa ").says("\nallocate ");
+    lab.run("compile answer.wacc -o - --stats")
+        .prints(&assembly)
+        .says("\nssa ")
+        .says("\nallocate ");
 }

@@ -58,7 +58,9 @@ fn a_failure_leaves_an_older_output_intact() {
     let lab = Lab::new().with("bad.wacc", "begin println y end").with("bad.s", "older");
     lab.run("compile bad.wacc").exits(200);
     lab.run("compile bad.wacc -o new.s").exits(200);
-    lab.run("compile answer.wacc -o no/such/folder.s").exits(1).says("cannot write no/such/folder.s");
+    lab.run("compile answer.wacc -o no/such/folder.s")
+        .exits(1)
+        .says("cannot write no/such/folder.s");
     assert_eq!(lab.list(""), ["answer.wacc", "bad.s", "bad.wacc"]);
     assert_eq!(lab.read("bad.s"), "older");
 }

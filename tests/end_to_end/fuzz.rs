@@ -6,8 +6,10 @@ use wacc_lab::registry;
 use crate::support::Lab;
 
 fn finds_nothing(options: &str, count: usize) {
-    let generating = registry::LANGUAGES.iter().filter(|l| l.generate(0, Portability::Native).is_some());
-    let expected = generating.map(|l| format!("{}: no fault found in {count} programs\n", l.name()));
+    let generating =
+        registry::LANGUAGES.iter().filter(|l| l.generate(0, Portability::Native).is_some());
+    let expected =
+        generating.map(|l| format!("{}: no fault found in {count} programs\n", l.name()));
     let said = Lab::new().run(&format!("fuzz --seed 1 --count {count} {options}"));
     said.exits(0).shows("wacc: ").prints(&String::from_iter(expected));
 }

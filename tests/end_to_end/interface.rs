@@ -35,14 +35,21 @@ fn lists_name_every_language_and_pass() {
         let said = Lab::new().run(&format!("list {what}")).exits(0);
         Vec::from_iter(said.stdout.lines().map(|line| line.split(' ').next().unwrap().to_owned()))
     };
-    assert_eq!(first_words("languages"), Vec::from_iter(registry::LANGUAGES.iter().map(|l| l.name())));
+    assert_eq!(
+        first_words("languages"),
+        Vec::from_iter(registry::LANGUAGES.iter().map(|l| l.name()))
+    );
     assert_eq!(first_words("passes"), Vec::from_iter(passes::PASSES.iter().map(|pass| pass.name)));
 }
 
 #[test]
 fn completions_know_commands_and_languages() {
     for shell in ["bash", "zsh", "fish"] {
-        Lab::new().run(&format!("completions {shell}")).exits(0).shows("check-passes").shows("wacc-classic");
+        Lab::new()
+            .run(&format!("completions {shell}"))
+            .exits(0)
+            .shows("check-passes")
+            .shows("wacc-classic");
     }
 }
 

@@ -28,8 +28,12 @@ fn blocks(page: &str) -> impl Iterator<Item = Vec<Example>> {
         let mut examples: Vec<Example> = Vec::new();
         for line in rest.lines().take_while(|line| *line != "```") {
             match (line.strip_prefix("$ "), examples.last_mut()) {
-                (Some(command), _) => examples.push(Example { command: command.into(), output: String::new() }),
-                (None, Some(last)) if last.command.ends_with('\\') => last.command += &format!("\n{line}"),
+                (Some(command), _) => {
+                    examples.push(Example { command: command.into(), output: String::new() })
+                }
+                (None, Some(last)) if last.command.ends_with('\\') => {
+                    last.command += &format!("\n{line}")
+                }
                 (None, Some(last)) => last.output += &format!("{line}\n"),
                 (None, None) => panic!("a console block starts with `{line}`, not with a command"),
             }
@@ -81,7 +85,11 @@ fn run_blocks(needing_tools: bool) {
             commands += 1;
         }
     }
-    assert!(commands > 0 && faults.is_empty(), "these print something else:\n\n{}", faults.join("\n"));
+    assert!(
+        commands > 0 && faults.is_empty(),
+        "these print something else:\n\n{}",
+        faults.join("\n")
+    );
 }
 
 #[test]
@@ -97,6 +105,8 @@ fn commands_that_need_tools_print_what_is_shown() {
 
 #[test]
 fn dots_stand_for_any_text() {
-    assert!(fits("a\n...\nd", "a\nb\nc\nd\n") && fits("...", "") && fits("took ... ms", "took 3 ms"));
+    assert!(
+        fits("a\n...\nd", "a\nb\nc\nd\n") && fits("...", "") && fits("took ... ms", "took 3 ms")
+    );
     assert!(!fits("a\n...\nd", "a\nb\n") && !fits("a", "a\nb") && !fits("", "a"));
 }

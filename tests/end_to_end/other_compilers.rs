@@ -25,12 +25,17 @@ fn any_text_is_right_for_a_run_time_error() {
 #[test]
 #[ignore = "needs qemu and the cross gcc"]
 fn each_way_to_go_wrong_is_told_apart() {
-    let judge = |compiler: &str| with_tests(compiler).run("test t --compiler 'sh compile.sh'").exits(1);
+    let judge =
+        |compiler: &str| with_tests(compiler).run("test t --compiler 'sh compile.sh'").exits(1);
     judge("echo oops; exit 1").shows("exits with status 1; expected status 100\n    oops");
     judge("exit 0").shows("leaves no answer.s");
     judge("echo nonsense > answer.s").shows("rejects the assembly");
     judge(&editing("s/println/print/")).shows("No newline at end");
-    with_tests("").run("test t --compiler ./missing").prints("").exits(1).says("cannot run ./missing");
+    with_tests("")
+        .run("test t --compiler ./missing")
+        .prints("")
+        .exits(1)
+        .says("cannot run ./missing");
 }
 
 #[test]
@@ -49,7 +54,9 @@ fn a_time_out_ends_the_children_of_the_compiler_too() {
     let lab = Lab::new().with("loop.wacc", format!("# Output:\n\n{ENDLESS}"));
     let script = format!("(sleep 3; touch '{}') & wait", lab.path("survived").display());
     let lab = lab.with("compile.sh", script);
-    lab.run("test loop.wacc --timeout 1 --compiler 'sh compile.sh'").exits(1).shows("compiler times out");
+    lab.run("test loop.wacc --timeout 1 --compiler 'sh compile.sh'")
+        .exits(1)
+        .shows("compiler times out");
     lab.shell("sleep 4; test ! -e survived").exits(0);
 }
 

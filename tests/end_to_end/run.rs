@@ -45,7 +45,9 @@ fn max_steps_stops_every_built_in_engine() {
 fn statistics_count_steps_by_function() {
     let text = "begin int one() is return 1 end int x = call one() ; exit x end";
     for engine in ["ir", "arm"] {
-        let said = Lab::new().with("a.wacc", text).run(&format!("run a.wacc -O0 --stats --engine {engine}"));
+        let said = Lab::new()
+            .with("a.wacc", text)
+            .run(&format!("run a.wacc -O0 --stats --engine {engine}"));
         let said = said.exits(1).prints("").says("one\n");
         let number = |line: &str| line.split_whitespace().next().unwrap().parse().unwrap();
         let counts: Vec<u64> = said.stderr.lines().map(number).collect();
@@ -57,7 +59,9 @@ fn statistics_count_steps_by_function() {
 fn part_of_a_trace_is_that_part_of_the_whole() {
     let lab = Lab::new().with("echo.wacc", ECHO);
     for engine in ["ir", "arm"] {
-        let trace = |option| lab.feed(&format!("run echo.wacc --engine {engine} {option}"), "9").prints("9\n").stderr;
+        let trace = |option| {
+            lab.feed(&format!("run echo.wacc --engine {engine} {option}"), "9").prints("9\n").stderr
+        };
         let whole = trace("--trace");
         let lines: Vec<&str> = whole.split_inclusive('\n').collect();
         assert_eq!(trace("--trace-state 1"), lines[1]);

@@ -48,7 +48,8 @@ impl Lab {
     /// The names in a folder, sorted.
     pub fn list(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -83,7 +84,8 @@ pub fn in_repository(arguments: &str) -> Said {
 fn in_folder(program: &str, folder: &Path) -> Command {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let ours = Path::new(WACC_LAB).parent().unwrap().to_owned();
-    let path = std::env::join_paths([ours].into_iter().chain(std::env::split_paths(&path))).unwrap();
+    let path =
+        std::env::join_paths([ours].into_iter().chain(std::env::split_paths(&path))).unwrap();
     let mut command = Command::new(program);
     command.current_dir(folder).env("PATH", path).timeout(Duration::from_secs(900));
     command
@@ -92,7 +94,8 @@ fn in_folder(program: &str, folder: &Path) -> Command {
 impl Said {
     pub fn by(command: &mut Command) -> Said {
         let output = command.output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Said { status: output.status.code(), stdout, stderr }
     }
 

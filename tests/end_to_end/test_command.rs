@@ -8,7 +8,10 @@ fn the_headers_of_the_course_are_understood() {
         .with("t/input.wacc", format!("# Input: 8\r\n\r\n# Output:\r\n# 8\r\n#\r\n\r\n{ECHO}"))
         .with("t/empty.wacc", "# Output:\n# #empty#\n\n# Exit:\n# 100\n\nbegin exit 100 end")
         .with("t/address.wacc", "# Output:\n# #addrs#\n\nbegin int[] a = [] ; print a end")
-        .with("t/error.wacc", "# Output:\n# #runtime_error#\n\n# Exit:\n# 255\n\nbegin exit 1/0 end")
+        .with(
+            "t/error.wacc",
+            "# Output:\n# #runtime_error#\n\n# Exit:\n# 255\n\nbegin exit 1/0 end",
+        )
         .with("t/syntax.wacc", "# Output:\n# #syntax_error#\n\n# Exit:\n# 100\n\nbegin end")
         .with("t/semantic.wacc", "# Output:\n# #semantic_error#\n\nbegin exit y end")
         .with("t/wacc-classic/chr.wacc", "# Output:\n# 200\n\nbegin print ord chr 200 end")
@@ -39,12 +42,16 @@ fn each_kind_of_failure_is_shown_and_counted() {
 
 #[test]
 fn without_a_header_the_semantics_engine_is_the_measure() {
-    Lab::new().run("test answer.wacc").exits(0).shows("compared with the `semantics` engine\n1 passed");
+    Lab::new()
+        .run("test answer.wacc")
+        .exits(0)
+        .shows("compared with the `semantics` engine\n1 passed");
 }
 
 #[test]
 fn an_endless_program_fails_with_a_header_and_is_skipped_without() {
-    let lab = Lab::new().with("t/a.wacc", format!("# Output:\n\n{ENDLESS}")).with("t/b.wacc", ENDLESS);
+    let lab =
+        Lab::new().with("t/a.wacc", format!("# Output:\n\n{ENDLESS}")).with("t/b.wacc", ENDLESS);
     let said = lab.run("test t --timeout 2 --engines ir").exits(1).shows("times out after 2 s");
     said.shows("skip t/b.wacc").shows("0 passed, 1 failed, 1 skipped");
 }

@@ -6,13 +6,17 @@ use crate::support::{ANSWER, Lab};
 fn a_link_is_written_through_unless_it_leads_to_the_source() {
     let lab = Lab::new();
     lab.shell("ln -s answer.wacc a.s && wacc-lab compile answer.wacc -o a.s").exits(2);
-    lab.shell("ln -s real.s b.s && wacc-lab compile answer.wacc -o b.s && test -L b.s -a -s real.s").exits(0);
+    lab.shell(
+        "ln -s real.s b.s && wacc-lab compile answer.wacc -o b.s && test -L b.s -a -s real.s",
+    )
+    .exits(0);
     assert_eq!(lab.read("answer.wacc"), ANSWER);
 }
 
 #[test]
 fn a_fifo_is_written_to_and_not_replaced() {
-    let line = "mkfifo out; cat out & wacc-lab compile answer.wacc --emit ast -o out; wait; test -p out";
+    let line =
+        "mkfifo out; cat out & wacc-lab compile answer.wacc --emit ast -o out; wait; test -p out";
     Lab::new().shell(line).exits(0).shows("println");
 }
 
@@ -20,7 +24,8 @@ fn a_fifo_is_written_to_and_not_replaced() {
 fn an_output_gets_the_usual_permissions_or_keeps_its_own() {
     let lab = Lab::new();
     lab.shell("umask 022; wacc-lab compile answer.wacc; ls -l answer.s").shows("-rw-r--r--");
-    lab.shell("chmod 600 answer.s; wacc-lab compile answer.wacc; ls -l answer.s").shows("-rw-------");
+    lab.shell("chmod 600 answer.s; wacc-lab compile answer.wacc; ls -l answer.s")
+        .shows("-rw-------");
 }
 
 #[test]
