@@ -81,6 +81,15 @@ impl Dominators {
         a
     }
 
+    /// Whether every cycle has one way in, and so is a natural loop. Front ends and passes keep
+    /// this; IR written by hand may not.
+    pub fn is_reducible(&self, cfg: &Cfg) -> bool {
+        cfg.order().iter().all(|&from| {
+            let is_fine = |&to: &Block| cfg.rank(from) < cfg.rank(to) || self.dominates(to, from);
+            cfg.successors(from).iter().all(is_fine)
+        })
+    }
+
     /// The frontier of each block: where its dominance ends, and other paths join in.
     pub fn frontiers(&self, cfg: &Cfg) -> IdMap<Block, Vec<Block>> {
         let mut frontiers = IdMap::filled(cfg.bound(), Vec::new());

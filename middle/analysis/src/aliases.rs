@@ -1,0 +1,254 @@
+//! Which loads and stores may touch the same memory, and what each function may write.
+//!
+//! Memory is split into [`Location`]s that never overlap. Different elements, shapes and fields
+//! are apart by the rules of the IR. Arrays and pairs are split further by Steensgaard's method:
+//! two references fall in one class if a value can flow from one to the other, and objects of
+//! different classes are different objects. A union-find does that in almost linear time.
+
+use ir::{Element, Field, FuncId, Function, Id, IdMap, Inst, Module, Op, Operand, Shape, Type};
+use rustc_hash::FxHashMap;
+
+use crate::flows::{Holder, Holders, Origin};
+use crate::{CallGraph, calls};
+
+ir::id_type!(
+    /// One field, or all the elements, of one class of objects.
+    Location, "location"
+);
+
+/// A set of locations in one word. Locations 64 apart share a bit, so it may hold too many.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Locations(u64);
+
+impl Locations {
+    pub const NONE: Locations = Locations(0);
+    pub const ALL: Locations = Locations(u64::MAX);
+
+    pub fn only(location: Location) -> Locations {
+        Locations(1 << Locations::bit(location))
+    }
+
+    pub fn may_contain(self, location: Location) -> bool {
+        self.0 & Locations::only(location).0 != 0
+    }
+
+    /// The bit that stands for a location.
+    pub fn bit(location: Location) -> u8 {
+        (location.index() % 64) as u8
+    }
+
+    /// The bits that are set.
+    pub fn bits(self) -> impl Iterator<Item = u8> {
+        let rest = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
+        rest.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as u8)
+    }
+}
+
+impl std::ops::BitOr for Locations {
+    type Output = Locations;
+
+    fn bitor(self, other: Locations) -> Locations {
+        Locations(self.0 | other.0)
+    }
+}
+
+/// A part of an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Part {
+    Elements(Element),
+    Field(Field),
+    /// Anything at all: the low level has only addresses.
+    Memory,
+}
+
+/// The part that an instruction fills from its argument `index`, or that it reads or writes.
+fn part(op: Op, index: usize) -> Option<Part> {
+    match op {
+        Op::NewArray(e) | Op::GetElement(e) | Op::SetElement(e) => Some(Part::Elements(e)),
+        Op::New(shape) => Some(Part::Field(Field { shape, index: index as u32 })),
+        Op::GetField(field) | Op::SetField(field) => Some(Part::Field(field)),
+        Op::Load(_) | Op::Store(_) => Some(Part::Memory),
+        _ => None,
+    }
+}
+
+/// The locations of a module. They stay right while a pass changes the instructions, but it must
+/// not ask about values that it has added.
+pub struct Aliases {
+    holders: Holders,
+    classes: Classes,
+    locations: FxHashMap<(Option<Holder>, Part), Location>,
+    writes: IdMap<FuncId, Locations>,
+}
+
+impl Aliases {
+    pub fn new(module: &Module, graph: &CallGraph) -> Aliases {
+        let holders = Holders::new(module);
+        let mut classes = Classes::new(holders.count());
+        holders.for_each_flow(module, graph, Type::Ref, |from, to| {
+            if let Origin::Holder(from) = from {
+                classes.unite(from, to);
+            }
+        });
+        for_each_access(module, |id, function, access| {
+            if let (Operand::Value(object), Operand::Value(item)) = (access.object, access.item)
+                && function[item].ty == Some(Type::Ref)
+            {
+                classes.hold(holders.value(id, object), access.part, holders.value(id, item));
+            }
+        });
+        classes.flatten();
+
+        let writes = IdMap::filled(module.function_bound(), Locations::NONE);
+        let mut aliases = Aliases { holders, classes, locations: FxHashMap::default(), writes };
+        for_each_access(module, |id, _, access| {
+            let (key, next) =
+                (aliases.key(id, access.object, access.part), aliases.locations.len());
+            aliases.locations.entry(key).or_insert(Location::new(next));
+        });
+        graph.groups().iter().for_each(|group| aliases.sum_up_writes(module, group));
+        aliases
+    }
+
+    fn key(&self, id: FuncId, object: Operand, part: Part) -> (Option<Holder>, Part) {
+        let has_classes =
+            matches!(part, Part::Elements(_) | Part::Field(Field { shape: Shape::Pair, .. }));
+        let holder = object.value().filter(|_| has_classes).map(|v| self.holders.value(id, v));
+        (holder.map(|holder| self.classes.parents[holder]), part)
+    }
+
+    /// Functions that call each other all write the same.
+    fn sum_up_writes(&mut self, module: &Module, group: &[FuncId]) {
+        let mut written = Locations::NONE;
+        for &id in group {
+            let function = &module[id];
+            written =
+                calls(function).fold(written, |all, call| all | self.written_by_call(call[0]));
+            written =
+                function.all_insts().fold(written, |all, v| all | self.writes(id, &function[v]));
+        }
+        group.iter().for_each(|&id| self.writes[id] = written);
+    }
+
+    fn written_by_call(&self, callee: Operand) -> Locations {
+        if let Operand::Func(callee) = callee { self.writes[callee] } else { Locations::ALL }
+    }
+
+    /// The size of a table of locations.
+    pub fn bound(&self) -> usize {
+        self.locations.len()
+    }
+
+    /// What a load or a store of function `id` touches.
+    pub fn location(&self, id: FuncId, inst: &Inst) -> Option<Location> {
+        let part = part(inst.op, 0).filter(|_| inst.op.effect() != ir::Effect::Allocates)?;
+        self.locations.get(&self.key(id, inst.args[0], part)).copied()
+    }
+
+    /// Where argument `index` of the allocation `object` goes.
+    pub fn initialised(
+        &self,
+        id: FuncId,
+        object: ir::Value,
+        op: Op,
+        index: usize,
+    ) -> Option<Location> {
+        self.locations.get(&self.key(id, object.into(), part(op, index)?)).copied()
+    }
+
+    /// The memory that an instruction may change. Filling a new object changes nothing.
+    pub fn writes(&self, id: FuncId, inst: &Inst) -> Locations {
+        match inst.op {
+            Op::SetElement(_) | Op::SetField(_) | Op::Store(_) => {
+                self.location(id, inst).map_or(Locations::ALL, Locations::only)
+            }
+            Op::Call => self.written_by_call(inst.args[0]),
+            Op::System(_) => Locations::ALL,
+            _ => Locations::NONE,
+        }
+    }
+}
+
+/// `item` is put in, or taken from, a part of `object`.
+struct Access {
+    object: Operand,
+    part: Part,
+    item: Operand,
+}
+
+fn for_each_access(module: &Module, mut visit: impl FnMut(FuncId, &Function, Access)) {
+    for (id, function) in module.functions() {
+        for value in function.all_insts() {
+            let Inst { op, args, .. } = &function[value];
+            let mut report = |object, index, item| {
+                if let Some(part) = part(*op, index) {
+                    visit(id, function, Access { object, part, item });
+                }
+            };
+            match op {
+                Op::New(_) | Op::NewArray(_) => {
+                    args.iter().enumerate().for_each(|(n, &item)| report(value.into(), n, item));
+                }
+                Op::GetElement(_) | Op::GetField(_) | Op::Load(_) => {
+                    report(args[0], 0, value.into())
+                }
+                Op::SetElement(_) | Op::SetField(_) | Op::Store(_) => {
+                    report(args[0], 0, args[args.len() - 1]);
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// A union-find in which each class also knows the classes of the references inside its objects.
+struct Classes {
+    parents: IdMap<Holder, Holder>,
+    /// For the elements, the first field and the second field.
+    inside: FxHashMap<Holder, [Option<Holder>; 3]>,
+}
+
+impl Classes {
+    fn new(count: usize) -> Classes {
+        Classes { parents: (0..count).map(Holder::new).collect(), inside: FxHashMap::default() }
+    }
+
+    fn find(&mut self, mut holder: Holder) -> Holder {
+        while self.parents[holder] != holder {
+            self.parents[holder] = self.parents[self.parents[holder]];
+            holder = self.parents[holder];
+        }
+        holder
+    }
+
+    /// Once two classes are one, so are the classes inside them.
+    fn unite(&mut self, a: Holder, b: Holder) {
+        let mut pending: smallvec::SmallVec<[_; 4]> = smallvec::smallvec![(a, b)];
+        while let Some((a, b)) = pending.pop() {
+            let (kept, merged) = (self.find(a), self.find(b));
+            if kept == merged {
+                continue;
+            }
+            self.parents[merged] = kept;
+            let Some(theirs) = self.inside.remove(&merged) else { continue };
+            for (ours, theirs) in self.inside.entry(kept).or_default().iter_mut().zip(theirs) {
+                pending.extend(ours.zip(theirs));
+                *ours = ours.or(theirs);
+            }
+        }
+    }
+
+    fn hold(&mut self, object: Holder, part: Part, item: Holder) {
+        let slot = if let Part::Field(field) = part { 1 + field.index as usize } else { 0 };
+        let class = self.find(object);
+        let inside = *self.inside.entry(class).or_default()[slot].get_or_insert(item);
+        self.unite(inside, item);
+    }
+
+    /// Makes each parent the representative of its class.
+    fn flatten(&mut self) {
+        for holder in self.parents.ids() {
+            self.parents[holder] = self.find(holder);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! What kind of managed value each `any` can hold, over the whole program.
+//!
+//! Constants, arithmetic and allocations have a kind of their own. It spreads along every way that
+//! a value can move, the fields of objects included. Where two kinds meet, nothing is known. Each
+//! holder changes at most three times, so the work is linear.
+
+use ir::{Contents, Field, FuncId, Function, IdMap, Kind, Module, Op, Operand, Shape, Type, Value};
+use rustc_hash::FxHashMap;
+
+use crate::CallGraph;
+use crate::flows::{Holder, Holders, Origin};
+
+/// What is known of a managed value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KindOf {
+    /// No value ever gets here.
+    Nothing,
+    /// A closure, always of this function.
+    ClosureOf(FuncId),
+    Only(Kind),
+    Anything,
+}
+
+impl KindOf {
+    /// The one kind that the value can have.
+    pub fn kind(self) -> Option<Kind> {
+        match self {
+            KindOf::ClosureOf(_) => Some(Kind::Closure),
+            KindOf::Only(kind) => Some(kind),
+            KindOf::Nothing | KindOf::Anything => None,
+        }
+    }
+
+    fn join(self, other: KindOf) -> KindOf {
+        match (self, other) {
+            (KindOf::Nothing, known) | (known, KindOf::Nothing) => known,
+            _ if self == other => self,
+            _ => self
+                .kind()
+                .filter(|_| self.kind() == other.kind())
+                .map_or(KindOf::Anything, KindOf::Only),
+        }
+    }
+
+    fn of_object(shape: Shape, fields: &[Operand]) -> KindOf {
+        match (shape, fields) {
+            (Shape::Closure, [Operand::Func(code), ..]) => KindOf::ClosureOf(*code),
+            _ => Kind::of_shape(shape).map_or(KindOf::Anything, KindOf::Only),
+        }
+    }
+
+    /// The kind of a constant.
+    pub fn of_constant(module: &Module, constant: Operand) -> KindOf {
+        match constant {
+            Operand::Small(_) => KindOf::Only(Kind::Integer),
+            Operand::Bool(_) => KindOf::Only(Kind::Bool),
+            Operand::Unit => KindOf::Only(Kind::Unit),
+            Operand::Data(data) => match &module.data[data].contents {
+                Contents::Exact(_) => KindOf::Only(Kind::Integer),
+                Contents::Object(shape, fields) => KindOf::of_object(*shape, fields),
+                _ => KindOf::Anything,
+            },
+            _ => KindOf::Anything,
+        }
+    }
+}
+
+/// The kinds of all the managed values of a module.
+pub struct Kinds {
+    holders: Holders,
+    kinds: IdMap<Holder, KindOf>,
+}
+
+impl Kinds {
+    pub fn new(module: &Module) -> Kinds {
+        let holders = Holders::new(module);
+        let mut network = Network {
+            module,
+            kinds: IdMap::filled(holders.count(), KindOf::Nothing),
+            readers: FxHashMap::default(),
+            fields: FxHashMap::default(),
+            changed: Vec::new(),
+        };
+        let graph = CallGraph::new(module);
+        holders.for_each_flow(module, &graph, Type::Any, |from, to| network.connect(from, to));
+        for data in module.data.values() {
+            if let Contents::Object(shape, fields) = &data.contents {
+                network.fill(*shape, fields.iter().map(|&field| Origin::Constant(field)));
+            }
+        }
+        for (id, function) in module.functions() {
+            function.all_insts().for_each(|value| network.inst(&holders, id, function, value));
+        }
+        Kinds { holders, kinds: network.settle() }
+    }
+
+    /// What is known of an operand of function `id`.
+    pub fn of(&self, module: &Module, id: FuncId, operand: Operand) -> KindOf {
+        match self.holders.origin(id, operand) {
+            Origin::Holder(holder) => self.kinds[holder],
+            Origin::Constant(constant) => KindOf::of_constant(module, constant),
+        }
+    }
+}
+
+struct Network<'a> {
+    module: &'a Module,
+    kinds: IdMap<Holder, KindOf>,
+    /// Where the contents of each holder go.
+    readers: FxHashMap<Holder, Vec<Holder>>,
+    /// One holder stands for a field of all the objects of a shape.
+    fields: FxHashMap<Field, Holder>,
+    changed: Vec<Holder>,
+}
+
+impl Network<'_> {
+    fn add(&mut self, holder: Holder, kind: KindOf) {
+        let joined = self.kinds[holder].join(kind);
+        if std::mem::replace(&mut self.kinds[holder], joined) != joined {
+            self.changed.push(holder);
+        }
+    }
+
+    fn connect(&mut self, from: Origin, to: Holder) {
+        match from {
+            Origin::Holder(from) => self.readers.entry(from).or_default().push(to),
+            Origin::Constant(constant) => self.add(to, KindOf::of_constant(self.module, constant)),
+        }
+    }
+
+    fn field(&mut self, field: Field) -> Holder {
+        *self.fields.entry(field).or_insert_with(|| self.kinds.push(KindOf::Nothing))
+    }
+
+    fn fill(&mut self, shape: Shape, items: impl Iterator<Item = Origin>) {
+        for (index, item) in (0..).zip(items) {
+            let field = self.field(Field { shape, index });
+            self.connect(item, field);
+        }
+    }
+
+    fn inst(&mut self, holders: &Holders, id: FuncId, function: &Function, value: Value) {
+        let (inst, this) = (&function[value], holders.value(id, value));
+        match inst.op {
+            Op::Exact(_) => self.add(this, KindOf::Only(Kind::Integer)),
+            Op::New(shape) if shape != Shape::Pair => {
+                self.add(this, KindOf::of_object(shape, &inst.args));
+                self.fill(shape, inst.args.iter().map(|&arg| holders.origin(id, arg)));
+            }
+            Op::GetField(field) if inst.ty == Some(Type::Any) => {
+                let field = self.field(field);
+                self.connect(Origin::Holder(field), this);
+            }
+            Op::SetField(field) if field.shape != Shape::Pair => {
+                let field = self.field(field);
+                self.connect(holders.origin(id, inst.args[1]), field);
+            }
+            _ => {}
+        }
+    }
+
+    fn settle(mut self) -> IdMap<Holder, KindOf> {
+        let readers = std::mem::take(&mut self.readers);
+        while let Some(holder) = self.changed.pop() {
+            for &reader in readers.get(&holder).into_iter().flatten() {
+                self.add(reader, self.kinds[holder]);
+            }
+        }
+        self.kinds
+    }
+}

@@ -1,0 +1,199 @@
+//! Range analysis: between which bounds each integer lies, and which integers lie below which.
+//!
+//! It is what lets the optimiser drop a run-time check. The range of a reference to an array is
+//! the range of its length, so lengths travel through the program like any other number.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `interval` | arithmetic on ranges |
+//! | `known` | what holds at one point, and what a branch or a check adds to it |
+//! | `order` | facts such as `i < n`, and proofs that chain them |
+//! | `solver` | one function: a walk of the dominator tree that iterates each loop to a fixed point |
+//! | `induction` | by how much a loop's parameters move in one round, and so in all |
+//! | this one | the whole program: arguments, results and the contents of memory |
+
+mod induction;
+mod interval;
+mod known;
+mod order;
+mod solver;
+
+use ir::{Block, FuncId, Function, IdMap, Inst, Module, Op, Operand, Terminator, Type, Value};
+
+pub use interval::Range;
+pub use known::Known;
+
+use crate::{Aliases, CallGraph, Location};
+use solver::{Shape, Solver};
+
+/// A place where the analysis shows what it knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Point {
+    /// Just before an instruction.
+    Inst(Value),
+    /// Just before the terminator of a block.
+    End(Block),
+}
+
+/// Each round starts from the results and the memory contents that the last one proved, so any
+/// number of them is sound. Few programs gain from more.
+const ROUNDS: usize = 3;
+
+/// A recursive group whose arguments still grow after this many tries gets no bounds on them.
+const RECURSION_TRIES: u32 = 8;
+
+/// The ranges of a whole module.
+pub struct Ranges<'a> {
+    module: &'a Module,
+    aliases: Aliases,
+    shapes: IdMap<FuncId, Option<Shape>>,
+    /// What the functions may assume of each other. `None` stands for any value.
+    proved: Summary,
+}
+
+/// What passes between functions.
+#[derive(Clone, PartialEq)]
+struct Summary {
+    /// `None` for a function that is never called.
+    params: IdMap<FuncId, Option<Vec<Range>>>,
+    results: IdMap<FuncId, Option<Range>>,
+    contents: IdMap<Location, Option<Range>>,
+}
+
+impl<'a> Ranges<'a> {
+    pub fn new(module: &'a Module) -> Ranges<'a> {
+        let graph = CallGraph::new(module);
+        let aliases = Aliases::new(module, &graph);
+        let bound = module.function_bound();
+        let mut shapes = IdMap::filled(bound, None);
+        module.functions().for_each(|(id, function)| shapes[id] = Some(Shape::new(function)));
+        let empty = Summary {
+            params: IdMap::filled(bound, None),
+            results: IdMap::filled(bound, None),
+            contents: IdMap::filled(aliases.bound(), None),
+        };
+        let mut ranges = Ranges { module, aliases, shapes, proved: empty.clone() };
+        for _ in 0..ROUNDS {
+            let mut seen = empty.clone();
+            // Callers come first, so that all the arguments of a function are seen before it is.
+            graph.groups().iter().rev().for_each(|group| ranges.group(&graph, group, &mut seen));
+            let old = std::mem::replace(&mut ranges.proved, seen);
+            if (&old.results, &old.contents) == (&ranges.proved.results, &ranges.proved.contents) {
+                break;
+            }
+        }
+        ranges
+    }
+
+    /// Shows what is known at each point of a function that can be reached, and returns the range
+    /// of each value where it is defined.
+    pub fn visit(&self, id: FuncId, visit: impl FnMut(Point, &Known)) -> IdMap<Value, Range> {
+        match &self.proved.params[id] {
+            Some(params) => self.solver(id).run(params, visit),
+            None => IdMap::filled(self.module[id].value_bound(), Range::FULL),
+        }
+    }
+
+    fn solver(&self, id: FuncId) -> Solver<'_, impl Fn(&Inst) -> Range> {
+        let shape = self.shapes[id].as_ref().expect("the function was there from the start");
+        Solver::new(self.module, &self.module[id], shape, move |inst: &Inst| {
+            let proved = match (inst.op, inst.args.first()) {
+                (Op::Call, Some(&Operand::Func(callee))) => self.proved.results[callee],
+                _ => self.aliases.location(id, inst).and_then(|place| self.proved.contents[place]),
+            };
+            proved.unwrap_or(Range::FULL)
+        })
+    }
+
+    /// Analyses functions that may call each other, until their arguments cover what they pass.
+    fn group(&self, graph: &CallGraph, group: &[FuncId], seen: &mut Summary) {
+        let anything =
+            |id: FuncId| Some(self.module[id].param_types().map(|_| Range::FULL).collect());
+        for attempt in 0.. {
+            for &id in
+                group.iter().filter(|&&id| graph.is_exposed(id) || attempt == RECURSION_TRIES)
+            {
+                seen.params[id] = anything(id);
+            }
+            let assumed: Vec<_> = group.iter().map(|&id| seen.params[id].clone()).collect();
+            for (&id, params) in group.iter().zip(&assumed) {
+                if let Some(params) = params {
+                    self.solver(id).run(params, |point, known| self.record(id, point, known, seen));
+                }
+            }
+            let mut is_stable = true;
+            for (&id, old) in group.iter().zip(&assumed) {
+                is_stable &= seen.params[id] == *old;
+                if let (Some(old), Some(new), 1..) = (old, &mut seen.params[id], attempt) {
+                    old.iter().zip(new).for_each(|(old, new)| *new = old.widen(*new));
+                }
+            }
+            if is_stable {
+                break;
+            }
+        }
+    }
+
+    /// Notes what a point hands to other functions or to memory.
+    fn record(&self, id: FuncId, point: Point, known: &Known, seen: &mut Summary) {
+        let function = &self.module[id];
+        match point {
+            Point::Inst(value) if function[value].op == Op::Call => {
+                record_call(&function[value].args, known, seen);
+            }
+            Point::Inst(value) => self.record_stores(id, function, value, known, seen),
+            Point::End(block) => match function.terminator(block) {
+                Terminator::Return(Some(result)) => {
+                    known.range(*result).add_to(&mut seen.results[id])
+                }
+                Terminator::TailCall(call) => {
+                    record_call(call, known, seen);
+                    let result = match call[0] {
+                        Operand::Func(callee) => self.proved.results[callee],
+                        _ => None,
+                    };
+                    result.unwrap_or(Range::FULL).add_to(&mut seen.results[id]);
+                }
+                _ => {}
+            },
+        }
+    }
+
+    fn record_stores(
+        &self,
+        id: FuncId,
+        function: &Function,
+        value: Value,
+        known: &Known,
+        seen: &mut Summary,
+    ) {
+        let inst = &function[value];
+        let mut store = |place: Option<Location>, item: Operand| {
+            // Moving an item within one location, as a swap does, adds nothing to what it holds.
+            let source = function.definition(item).and_then(|load| self.aliases.location(id, load));
+            if let Some(place) = place.filter(|_| source != place) {
+                known.range(item).add_to(&mut seen.contents[place]);
+            }
+        };
+        match inst.op {
+            Op::New(_) | Op::NewArray(_) if inst.ty == Some(Type::Ref) => {
+                for (index, &item) in inst.args.iter().enumerate() {
+                    store(self.aliases.initialised(id, value, inst.op, index), item);
+                }
+            }
+            Op::SetElement(_) | Op::SetField(_) => {
+                store(self.aliases.location(id, inst), inst.args[inst.args.len() - 1]);
+            }
+            _ => {}
+        }
+    }
+}
+
+fn record_call(call: &[Operand], known: &Known, seen: &mut Summary) {
+    let Operand::Func(callee) = call[0] else { return };
+    let args = call[1..].iter().map(|&arg| known.range(arg));
+    match &mut seen.params[callee] {
+        Some(params) => params.iter_mut().zip(args).for_each(|(old, new)| *old = old.join(new)),
+        params => *params = Some(args.collect()),
+    }
+}
