@@ -3,9 +3,36 @@
 //! A pass takes a module that the verifier accepts and leaves one that behaves the same. It does
 //! not time, print or verify anything: the driver does.
 
-mod expand;
+mod edit;
+mod fold;
+mod levels;
 mod remark;
 mod table;
 
+mod arguments;
+mod copy_prop;
+mod dce;
+mod dead_functions;
+mod div_const;
+mod escape;
+mod expand;
+mod gvn;
+mod inline;
+mod kinds;
+mod licm;
+mod load_elim;
+mod peel;
+mod ranges;
+mod rotate;
+mod sccp;
+mod simplify;
+mod simplify_cfg;
+mod ssa;
+mod strength;
+mod tail_calls;
+mod thread;
+mod unroll;
+
+pub use levels::{OptLevel, pipeline};
 pub use remark::{Remark, Remarks, Verdict};
-pub use table::{OptLevel, OrderError, PASSES, Pass, check_order, find, pipeline};
+pub use table::{OrderError, PASSES, Pass, check_order, find};

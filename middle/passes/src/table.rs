@@ -1,4 +1,4 @@
-//! Every pass, and the order in which each optimisation level runs them.
+//! Every pass, and the orders in which they may run.
 
 use ir::{Level, Module};
 
@@ -21,6 +21,192 @@ pub struct Pass {
 /// Every pass.
 pub static PASSES: &[Pass] = &[
     Pass {
+        name: "ssa",
+        summary: "turn variables into values that are defined once",
+        description: "Replaces each read of a variable by the value last assigned to it, and \
+            adds a block parameter where different assignments meet. Every later pass can then \
+            see at a glance where a value comes from.",
+        before_expand: None,
+        run: crate::ssa::run,
+    },
+    Pass {
+        name: "sccp",
+        summary: "propagate constants, and drop branches that never run",
+        description: "Computes at compile time whatever depends on constants alone, following \
+            only the branches that can be taken. It starts out hopeful, so it also finds values \
+            that stay constant round a loop.",
+        before_expand: None,
+        run: crate::sccp::run,
+    },
+    Pass {
+        name: "simplify",
+        summary: "apply algebraic laws to single instructions",
+        description: "Rewrites instructions by laws such as x + 0 = x and x * 8 = x << 3, and \
+            puts them in one standard form. It never removes an operation that could fail at run \
+            time.",
+        before_expand: None,
+        run: crate::simplify::run,
+    },
+    Pass {
+        name: "copy-prop",
+        summary: "use the source of a copy instead of the copy",
+        description: "Removes copies, and block parameters that are always handed the same \
+            value. Their users then refer to the original, which other passes know more about.",
+        before_expand: None,
+        run: crate::copy_prop::run,
+    },
+    Pass {
+        name: "dce",
+        summary: "remove code whose result nothing needs",
+        description: "Marks everything that output, errors and results depend on, and removes \
+            the rest. An operation that may fail stays even if its result is unused.",
+        before_expand: None,
+        run: crate::dce::run,
+    },
+    Pass {
+        name: "simplify-cfg",
+        summary: "skip empty blocks and merge straight lines",
+        description: "Sends edges past blocks that do nothing, and joins a block to its only \
+            successor. Longer blocks mean fewer jumps and a smaller graph.",
+        before_expand: None,
+        run: crate::simplify_cfg::run,
+    },
+    Pass {
+        name: "gvn",
+        summary: "reuse what was computed or checked before",
+        description: "Finds instructions that repeat one which has certainly run, and reuses its \
+            result. A check that has passed, or a test whose outcome is known, goes the same \
+            way.",
+        before_expand: None,
+        run: crate::gvn::run,
+    },
+    Pass {
+        name: "tail-calls",
+        summary: "turn calls in tail position into jumps",
+        description: "A call whose result is returned at once needs no frame of its own. A \
+            function that so calls itself becomes a loop.",
+        before_expand: None,
+        run: crate::tail_calls::run,
+    },
+    Pass {
+        name: "inline",
+        summary: "replace calls by copies of small functions",
+        description: "Copies a function into its caller where the call is likely to cost more \
+            than the extra code. The copy can then be fitted to its arguments.",
+        before_expand: None,
+        run: crate::inline::run,
+    },
+    Pass {
+        name: "arguments",
+        summary: "drop parameters that are unused or always the same",
+        description: "Looks at every call of a function, and removes a parameter that none of \
+            them needs to pass. A constant then reaches functions that are too large to inline.",
+        before_expand: None,
+        run: crate::arguments::run,
+    },
+    Pass {
+        name: "dead-functions",
+        summary: "remove functions and data that nothing reaches",
+        description: "Follows every mention of a name from the entry function, and drops what it \
+            never meets. Inlining leaves many such functions behind.",
+        before_expand: None,
+        run: crate::dead_functions::run,
+    },
+    Pass {
+        name: "kinds",
+        summary: "remove type checks, and call known closures directly",
+        description: "Follows the kinds of managed values through the whole program, and drops \
+            each test whose outcome it knows. A closure that can hold only one function is \
+            called directly.",
+        before_expand: Some(
+            "`expand` turns type checks into tests of bits, which no longer say what they are for",
+        ),
+        run: crate::kinds::run,
+    },
+    Pass {
+        name: "escape",
+        summary: "take apart objects that never leave their function",
+        description: "An object that is only read and written field by field need not be \
+            allocated. Its fields become ordinary values.",
+        before_expand: Some("`expand` turns objects into addresses, whose uses cannot be followed"),
+        run: crate::escape::run,
+    },
+    Pass {
+        name: "load-elim",
+        summary: "reuse values that memory is known to hold",
+        description: "Replaces a load by the value last stored to, or loaded from, the same \
+            place. Alias analysis tells which stores and calls in between cannot have changed \
+            it.",
+        before_expand: None,
+        run: crate::load_elim::run,
+    },
+    Pass {
+        name: "thread",
+        summary: "send edges past branches that they decide",
+        description: "Where one way into a block already decides that block's branch, it gets a \
+            copy of the block without the test. Flags and inlined predicates then cost nothing.",
+        before_expand: None,
+        run: crate::thread::run,
+    },
+    Pass {
+        name: "ranges",
+        summary: "remove the checks that range analysis proves",
+        description: "Works out bounds for every integer and array length, from branches, loop \
+            counters and calls. Overflow, bounds and zero checks that cannot fail are removed.",
+        before_expand: None,
+        run: crate::ranges::run,
+    },
+    Pass {
+        name: "div-const",
+        summary: "divide by a constant without dividing",
+        description: "Replaces division and remainder by a constant with a multiplication by its \
+            reciprocal, or with shifts. The smaller the dividend is known to be, the shorter the \
+            sequence.",
+        before_expand: None,
+        run: crate::div_const::run,
+    },
+    Pass {
+        name: "rotate",
+        summary: "move the test of a loop to its bottom",
+        description: "Tests once before the loop and then at the end of each round, which saves \
+            a jump a round. The body is then certain to run once the loop is entered.",
+        before_expand: None,
+        run: crate::rotate::run,
+    },
+    Pass {
+        name: "licm",
+        summary: "hoist what does not change out of loops",
+        description: "Moves instructions that give the same result in every round to just before \
+            the loop. A check or a load moves only if nothing could notice that it ran early.",
+        before_expand: None,
+        run: crate::licm::run,
+    },
+    Pass {
+        name: "peel",
+        summary: "run the first round of a loop on its own",
+        description: "Copies the first round of a small loop that repeats a check or a load \
+            which cannot be hoisted. The other rounds can then rely on the first one's result.",
+        before_expand: None,
+        run: crate::peel::run,
+    },
+    Pass {
+        name: "strength",
+        summary: "turn products with a loop counter into running sums",
+        description: "A product of a loop's counter and a fixed factor grows by the same amount \
+            in each round. The loop keeps it as a sum instead of multiplying.",
+        before_expand: None,
+        run: crate::strength::run,
+    },
+    Pass {
+        name: "unroll",
+        summary: "do several rounds of a counted loop between tests",
+        description: "Repeats the body of a short loop whose number of rounds is known, and \
+            tests only after each group. Counting and branching then cost a fraction of what \
+            they did.",
+        before_expand: None,
+        run: crate::unroll::run,
+    },
+    Pass {
         name: "expand",
         summary: "rewrite the high level into words, memory and runtime calls",
         description: "Arrays, objects, exact integers and I/O become loads, stores, tag tests and \
@@ -39,21 +225,8 @@ pub static PASSES: &[Pass] = &[
     },
 ];
 
-/// How hard to optimise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum OptLevel {
-    O0,
-    O1,
-    O2,
-}
-
 pub fn find(name: &str) -> Option<&'static Pass> {
     PASSES.iter().find(|pass| pass.name == name)
-}
-
-/// The passes of a level, in order. Each list holds `expand` once.
-pub fn pipeline(_level: OptLevel) -> Vec<&'static Pass> {
-    find("expand").into_iter().collect()
 }
 
 /// A pass stands where it cannot work.

@@ -1,0 +1,79 @@
+//! Dead code elimination: removes what no output, error or result depends on.
+//!
+//! ```text
+//! b1(%i: int, %sum: int):                  b1(%i: int):
+//!     %1 = add %sum, %i             =>         %2 = add.checked %i, 1, !overflow
+//!     %2 = add.checked %i, 1, !overflow        jump b1(%2)
+//!     jump b1(%2, %1)
+//! ```
+//!
+//! Like a garbage collector it marks what is needed and sweeps the rest, so values that only feed
+//! each other round a loop go too. An instruction that may trap is needed even if its result is
+//! not: the error is part of what the program does.
+
+use ir::{Block, Function, IdMap, Module, Op, Operand, Value, Var};
+
+use crate::Remarks;
+use crate::edit::{Context, each_function, homes, retain_insts, retain_params};
+
+pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
+    each_function(module, |function, context| {
+        let is_used = mark(function, context);
+        let is_read = read_variables(function, &is_used);
+        retain_insts(function, |value, inst| match inst.op {
+            _ if is_used[value] => true,
+            Op::Set(var) => is_read[var],
+            Op::Checked(..) => {
+                let why = "the result is never used, but computing it may overflow, so it stays";
+                remarks.missed(inst.span, || why.into());
+                true
+            }
+            op if op.is_observable() => true,
+            _ => {
+                remarks.applied(inst.span, || "removed a value that nothing uses".into());
+                false
+            }
+        });
+        retain_params(function, |param| is_used[param]);
+    });
+}
+
+/// The values whose result something observable depends on.
+fn mark(function: &Function, context: &Context) -> IdMap<Value, bool> {
+    let mut pending: Vec<Operand> = Vec::new();
+    let mut positions = IdMap::filled(function.value_bound(), 0_u32);
+    for &block in function.blocks() {
+        (0..)
+            .zip(function.params(block))
+            .for_each(|(position, &param)| positions[param] = position);
+        let insts = function.insts(block).iter().map(|&value| &function[value]);
+        pending.extend(insts.filter(|inst| inst.op.is_observable()).flat_map(|inst| &inst.args));
+        pending.extend(function.terminator(block).inputs());
+    }
+    let homes: IdMap<Value, Block> = homes(function);
+    let mut is_used = IdMap::filled(function.value_bound(), false);
+    while let Some(operand) = pending.pop() {
+        let Some(value) = operand.value().filter(|&value| !is_used[value]) else { continue };
+        is_used[value] = true;
+        pending.extend(&function[value].args);
+        if function[value].op == Op::Param {
+            let sources = context.cfg.predecessors(homes[value]).iter();
+            let edges = sources.flat_map(|&source| function.terminator(source).edges());
+            let incoming = edges.filter(|edge| edge.target == homes[value]);
+            pending.extend(incoming.map(|edge| edge.args[positions[value] as usize]));
+        }
+    }
+    is_used
+}
+
+fn read_variables(function: &Function, is_used: &IdMap<Value, bool>) -> IdMap<Var, bool> {
+    let mut is_read = IdMap::filled(function.variables.len(), false);
+    if !is_read.is_empty() {
+        for value in function.all_insts().filter(|&value| is_used[value]) {
+            if let Op::Get(var) = function[value].op {
+                is_read[var] = true;
+            }
+        }
+    }
+    is_read
+}

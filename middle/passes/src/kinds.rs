@@ -1,0 +1,64 @@
+//! Type-check removal: drops the run-time tests of managed values whose kind is known, and calls
+//! a closure's function directly when it can only be one.
+//!
+//! ```text
+//! %f: any = new.closure @add, %n               %f: any = new.closure @add, %n
+//! check_is.closure %f, !type            =>     %2: any = call @add(%f, #1)
+//! %1 = field.closure.0 %f
+//! %2: any = call %1(%f, #1)
+//! ```
+//!
+//! The [`Kinds`] analysis follows values through the whole program, so a function that is only
+//! ever given integers checks nothing. A direct call can then be inlined.
+
+use analysis::{KindOf, Kinds};
+use ir::{Field, Module, Op, Operand, Shape};
+
+use crate::Remarks;
+use crate::edit::{Substitution, each_function};
+
+const CODE: Field = Field { shape: Shape::Closure, index: 0 };
+
+pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
+    let asks = |op| matches!(op, Op::Is(_) | Op::CheckIs(..) | Op::GetField(CODE));
+    if !module.functions().any(|(_, function)| function.all_insts().any(|v| asks(function[v].op))) {
+        return;
+    }
+    let kinds = Kinds::new(module);
+    each_function(module, |function, context| {
+        let mut substitution = Substitution::default();
+        for value in function.all_insts().filter(|&value| asks(function[value].op)) {
+            let (inst, module) = (&function[value], context.module);
+            let known = kinds.of(module, context.id, inst.args[0]);
+            match (inst.op, known, known.kind()) {
+                (Op::GetField(_), KindOf::ClosureOf(code), _) => {
+                    substitution.replace(value, Operand::Func(code));
+                    let name = &module.function(code).unwrap_or(function).name;
+                    remarks.applied(inst.span, || {
+                        format!("this always calls `{name}`, so it does so directly")
+                    });
+                }
+                (Op::GetField(_), ..) => {
+                    remarks
+                        .missed(inst.span, || "more than one function may be called here".into());
+                }
+                (Op::Is(wanted), _, Some(kind)) => {
+                    substitution.replace(value, Operand::Int((kind == wanted).into()))
+                }
+                (Op::CheckIs(wanted, _), _, Some(kind)) if kind == wanted => {
+                    substitution.remove(value);
+                    remarks.applied(inst.span, || {
+                        format!("removed a type check: only the kind `{kind}` gets here")
+                    });
+                }
+                (Op::CheckIs(wanted, _), KindOf::Anything, _) => {
+                    remarks.missed(inst.span, || {
+                        format!("kept a type check: other kinds than `{wanted}` may get here")
+                    });
+                }
+                _ => {}
+            }
+        }
+        substitution.apply(function);
+    });
+}

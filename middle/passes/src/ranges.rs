@@ -1,0 +1,161 @@
+//! Check removal: drops the overflow, bounds and zero checks that range analysis proves.
+//!
+//! ```text
+//!     %1 = lt %i, %n                           %1 = lt %i, %n
+//!     branch %1, b2, b3                        branch %1, b2, b3
+//! b2: check.ult %i, %n, !index         =>  b2: %2 = add %i, 1
+//!     %2 = add.checked %i, 1, !overflow
+//! ```
+//!
+//! Here `%i` starts at 0 and only grows, so it is in bounds; and it is below some `int`, so there
+//! is room for one more. The same knowledge decides comparisons, finds constants, and makes
+//! divisions unsigned, which is cheaper. [`Ranges`] does the thinking.
+
+use analysis::{Known, Point, Ranges};
+use ir::{
+    Arith, BinOp, Block, Cond, Effect, Function, Inst, Module, Op, Operand, Terminator, Type, Value,
+};
+
+use crate::Remarks;
+use crate::edit::{Substitution, decide_branch, drop_unreachable};
+
+/// The changes to one function. They wait until the analysis has let go of the module.
+#[derive(Default)]
+struct Changes {
+    substitution: Substitution,
+    operations: Vec<(Value, Op)>,
+    branches: Vec<(Block, bool)>,
+}
+
+pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
+    let ranges = Ranges::new(module);
+    let plan = |(id, function): (_, &Function)| {
+        let mut changes = Changes::default();
+        let defined = ranges.visit(id, |point, known| match point {
+            Point::Inst(value) => changes.inst(function, value, known, remarks),
+            Point::End(block) => changes.branch(function, block, known, remarks),
+        });
+        for value in function.all_insts() {
+            let inst = &function[value];
+            let is_removable = matches!(inst.op.effect(), Effect::Pure | Effect::Reads);
+            if let (Some(number), Some(Type::Int), true) =
+                (defined[value].constant(), inst.ty, is_removable)
+            {
+                changes.substitution.replace(value, number.into());
+                if !matches!(inst.op, Op::Compare(_)) {
+                    remarks.applied(inst.span, || {
+                        format!("`{}` always gives {number} here", inst.op.mnemonic())
+                    });
+                }
+            }
+        }
+        (id, changes)
+    };
+    let plans: Vec<_> = module.functions().map(plan).collect();
+    for (id, changes) in plans {
+        let function = &mut module[id];
+        changes.operations.into_iter().for_each(|(value, op)| function[value].op = op);
+        changes
+            .branches
+            .into_iter()
+            .for_each(|(block, truth)| decide_branch(function, block, truth));
+        drop_unreachable(function);
+        changes.substitution.apply(function);
+    }
+}
+
+impl Changes {
+    fn inst(&mut self, function: &Function, value: Value, known: &Known, remarks: &mut Remarks) {
+        let Inst { op, ref args, span, .. } = function[value];
+        let &[a, b] = &args[..] else { return };
+        let is_unsigned = known.range(a).low >= 0 && known.range(b).low >= 0;
+        let divide = if is_unsigned { BinOp::UDiv } else { BinOp::Div };
+        match op {
+            Op::Check(cond, _) if known.decide(cond, a, b) == Some(true) => {
+                self.substitution.remove(value);
+                remarks.applied(span, || {
+                    format!("removed a check: {}", evidence(function, known, cond, a, b))
+                });
+            }
+            Op::Check(cond, _)
+                if function.definition(a).is_some_and(|a| a.ty == Some(Type::Int)) =>
+            {
+                let (name, range) = (name(function, a), known.range(a));
+                remarks.missed(span, || match cond {
+                    Cond::ULt => format!(
+                        "kept a check: {name} may be {range}, and the bound {}",
+                        known.range(b)
+                    ),
+                    _ => format!("kept a check: {name} may be {range}"),
+                });
+            }
+            Op::Checked(arith, _) if known.fits(arith, a, b) => {
+                let wrapping = if arith == Arith::Div { divide } else { arith.wrapping() };
+                self.operations.push((value, Op::Binary(wrapping)));
+                remarks.applied(span, || {
+                    match known.exact(arith, a, b).meet(analysis::Range::FULL) {
+                        Some(result) if arith != Arith::Div => {
+                            format!("removed an overflow check: the result is {result}")
+                        }
+                        _ => "removed an overflow check: this never divides the least int by -1"
+                            .into(),
+                    }
+                });
+            }
+            Op::Checked(..) => remarks.missed(span, || {
+                format!(
+                    "kept an overflow check: the operands may be {} and {}",
+                    known.range(a),
+                    known.range(b)
+                )
+            }),
+            Op::Overflows(arith) if known.fits(arith, a, b) => {
+                self.substitution.replace(value, 0.into())
+            }
+            Op::Binary(BinOp::Rem | BinOp::URem) if is_unsigned && known.at_most(a, b, -1) => {
+                self.substitution.replace(value, a);
+                remarks.applied(span, || {
+                    "removed a remainder: the dividend is below the divisor".into()
+                });
+            }
+            Op::Binary(signed @ (BinOp::Div | BinOp::Rem)) if is_unsigned => {
+                self.operations.push((
+                    value,
+                    Op::Binary(if signed == BinOp::Div { divide } else { BinOp::URem }),
+                ));
+                remarks.applied(span, || {
+                    "neither operand is negative, so this divides without signs".into()
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn branch(&mut self, function: &Function, block: Block, known: &Known, remarks: &mut Remarks) {
+        if let Terminator::Branch(condition, _) = *function.terminator(block)
+            && let Some(truth) = known.decide(Cond::Ne, condition, 0.into())
+        {
+            self.branches.push((block, truth));
+            let span = function.terminator_span(block);
+            remarks
+                .applied(span, || format!("the ranges of its operands make this always {truth}"));
+        }
+    }
+}
+
+fn name(function: &Function, operand: Operand) -> String {
+    let name = function.definition(operand).and_then(|inst| inst.name.as_ref());
+    name.map_or("the value".into(), |name| format!("`{name}`"))
+}
+
+/// Why a comparison holds.
+fn evidence(function: &Function, known: &Known, cond: Cond, a: Operand, b: Operand) -> String {
+    let (name, range, bound) = (name(function, a), known.range(a), known.range(b));
+    match cond {
+        Cond::ULt | Cond::Lt if range.high < bound.low => {
+            format!("{name} is {range}, and the bound is {bound}")
+        }
+        Cond::ULt | Cond::Lt => format!("earlier tests keep {name} within its bound"),
+        _ => format!("{name} is {range}"),
+    }
+}

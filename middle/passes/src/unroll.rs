@@ -1,0 +1,131 @@
+//! Loop unrolling: does several rounds of a counted loop between two tests.
+//!
+//! ```text
+//! b1(%i: int):                         b1(%i: int):
+//!     set_element.int %a, %i, 0            set_element.int %a, %i, 0
+//!     %1 = add %i, 1            =>         %1 = add %i, 1
+//!     %2 = lt %1, 100                      set_element.int %a, %1, 0
+//!     branch %2, b1(%1), b2                %3 = add %1, 1
+//!                                          %4 = lt %3, 100
+//!                                          branch %4, b1(%3), b2
+//! ```
+//!
+//! In a short loop, counting and testing are much of the work. The number of rounds must be known,
+//! so that it is known which tests cannot end the loop; rounds that do not fill a group run before
+//! it. The loop must test at its bottom, as `rotate` leaves it.
+
+use analysis::{LoopId, Loops};
+use ir::{Block, Cond, Function, Module, Op, Operand, Terminator};
+
+use crate::Remarks;
+use crate::edit::{
+    Copier, Repair, back_edge, counters, decide_branch, each_function, edit_edges_into, size_of,
+};
+
+/// The most instructions in one group of rounds, and the most rounds.
+const GROUP_SIZE: usize = 96;
+const GROUP_ROUNDS: usize = 8;
+/// A loop that is in no other loop must make this many rounds to be worth the code.
+const FEWEST_ROUNDS: usize = 8;
+
+pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
+    each_function(module, |function, context| {
+        let (_, loops) = context.loops();
+        let innermost = loops.ids().filter(|&id| loops[id].is_innermost());
+        let counted: Vec<_> =
+            innermost.filter_map(|id| Some((id, rounds(function, &loops, id)?))).collect();
+        let mut repair = Repair::default();
+        for (id, rounds) in counted {
+            let blocks = loops.blocks(id);
+            let calls =
+                blocks.iter().flat_map(|&b| function.insts(b)).any(|&v| is_slow(function[v].op));
+            let most = (GROUP_SIZE / size_of(function, blocks)).min(GROUP_ROUNDS).min(rounds);
+            if calls || most < 2 || (rounds < FEWEST_ROUNDS && loops[id].parent.is_none()) {
+                continue;
+            }
+            // The fewest tests, and of those the least code.
+            let group = (2..=most)
+                .min_by_key(|group| (rounds / group, rounds % group))
+                .expect("2 is a choice");
+            let span = function.terminator_span(loops[id].latches[0]);
+            remarks.applied(span, || {
+                format!("unrolled this loop of {rounds} rounds: it tests once in {group}")
+            });
+            unroll(function, &loops, id, (rounds, group), &mut repair);
+        }
+        repair.finish(function);
+    });
+}
+
+/// Beside one of these, a test costs nothing worth saving.
+fn is_slow(op: Op) -> bool {
+    matches!(op, Op::Call | Op::Print(_) | Op::Read(_) | Op::NewArray(_))
+}
+
+/// After how many rounds the test at the bottom of a loop ends it, if nothing else has.
+fn rounds(function: &Function, loops: &Loops, id: LoopId) -> Option<usize> {
+    let (header, (latch, _)) = (loops[id].header, back_edge(function, loops, id)?);
+    let Terminator::Branch(condition, [yes, no]) = function.terminator(latch) else { return None };
+    let test = function.definition(*condition)?;
+    let (Op::Compare(cond), &[tested, Operand::Int(limit)]) = (test.op, &test.args[..]) else {
+        return None;
+    };
+    let (goes_on, exit) = if yes.target == header { (cond, no) } else { (cond.negated(), yes) };
+    let counter =
+        counters(function, loops, id).into_iter().find(|counter| tested == counter.next.into())?;
+
+    let sources = function.predecessors(header).filter(|&from| from != latch);
+    let entries = sources
+        .flat_map(|from| function.terminator(from).edges())
+        .filter(|edge| edge.target == header);
+    let mut starts = entries.map(|edge| edge.args[counter.position]);
+    let start = starts.next().filter(|&first| starts.all(|other| other == first))?.int()?;
+
+    let (distance, step) = (i64::from(limit) - i64::from(start), i64::from(counter.step));
+    let rounds = match (goes_on, step > 0) {
+        (Cond::Lt, true) | (Cond::Gt, false) => (distance - step.signum()) / step + 1,
+        (Cond::Le, true) | (Cond::Ge, false) => distance / step + 1,
+        (Cond::Ne, _) if distance % step == 0 => distance / step,
+        _ => return None,
+    };
+    let never_wraps = i32::try_from(i64::from(start) + rounds * step).is_ok();
+    usize::try_from(rounds)
+        .ok()
+        .filter(|&rounds| rounds > 1 && never_wraps && !loops.contains(id, exit.target))
+}
+
+fn unroll(
+    function: &mut Function,
+    loops: &Loops,
+    id: LoopId,
+    (rounds, group): (usize, usize),
+    repair: &mut Repair,
+) {
+    let (header, latch, blocks) = (loops[id].header, loops[id].latches[0], loops.blocks(id));
+    let stays = function.terminator(latch).edges()[0].target == header;
+    let latch_position =
+        blocks.iter().position(|&block| block == latch).expect("the latch is in its loop");
+    let entries: Vec<_> = function.predecessors(header).filter(|&from| from != latch).collect();
+    let copier = Copier::new(function, blocks);
+    // Each copy as its first block and its latch, which still leads to the original header.
+    let mut copies = |function: &mut Function, count: usize| -> Vec<(Block, Block)> {
+        let pasted = (0..count).map(|_| copier.paste(function)).inspect(|copy| repair.add(copy));
+        pasted.map(|copy| (copy.blocks[0], copy.blocks[latch_position])).collect()
+    };
+    let (before, after) = (copies(function, rounds % group), copies(function, group - 1));
+
+    let chain: Vec<_> = before.into_iter().chain([(header, latch)]).chain(after).collect();
+    edit_edges_into(
+        function,
+        header,
+        |from| entries.contains(&from),
+        |edge| edge.target = chain[0].0,
+    );
+    for pair in chain.windows(2) {
+        decide_branch(function, pair[0].1, stays);
+        function.edit_terminator(pair[0].1, |jump| jump.edges_mut()[0].target = pair[1].0);
+    }
+    if rounds / group == 1 {
+        decide_branch(function, chain[chain.len() - 1].1, !stays);
+    }
+}
