@@ -25,6 +25,7 @@
 mod code;
 mod decode;
 mod fault;
+mod lifetimes;
 mod machine;
 mod managed;
 mod manual;

@@ -1,13 +1,15 @@
 //! Gives each value and variable of a function a word of its frame.
 //!
-//! A frame holds the parameters, the variables, a few scratch words, the values that outlive
-//! their block, and then a pool that all other values share. Small frames let recursion go deep.
+//! A frame holds the parameters, the variables, a few scratch words, and a pool that the other
+//! values share by a linear scan, since small frames let recursion go deep.
 //! After them comes the next frame, where the arguments of a call are often computed in place.
 
+use analysis::Cfg;
 use ir::{Block, Function, Id, IdMap, Op, Operand, Terminator, Value, Var};
 use rustc_hash::FxHashSet;
 
 use crate::code::Reg;
+use crate::lifetimes::{Lifetime, lifetimes};
 use crate::stack::LINK_WORDS;
 
 /// Enough for the constant arguments of any one code.
@@ -15,38 +17,38 @@ pub const SCRATCH_COUNT: u32 = 3;
 
 pub struct Registers {
     of_value: IdMap<Value, Reg>,
-    uses: IdMap<Value, Uses>,
+    lifetimes: IdMap<Value, Lifetime>,
     pub first_variable: Reg,
     pub first_scratch: Reg,
     pub count: u32,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Uses {
-    count: u32,
-    /// The position of the last use in the value's own block.
-    last: u32,
-    leaves_block: bool,
+/// The registers that no value needs at this point of the scan.
+struct Pool {
+    free: Vec<Reg>,
+    /// By rank: those that come free at the end of a block.
+    expiring: Vec<Vec<Reg>>,
 }
 
 impl Registers {
     /// Shares registers where it can.
     pub fn packed(function: &Function) -> Registers {
-        let mut registers = Registers::new(function);
+        let cfg = Cfg::new(function);
+        let mut registers = Registers::new(function, lifetimes(function, &cfg));
+        // The values that are used in their own block alone, and have no register yet.
         let mut local = IdMap::filled(function.value_bound(), false);
         for value in inner_values(function) {
-            local[value] = !registers.uses[value].leaves_block;
-            if !local[value] {
-                registers.of_value[value] = registers.fresh(1);
-            }
+            let lifetime = registers.lifetimes[value];
+            local[value] = lifetime.uses > 0 && lifetime.last_block.is_none();
         }
-        let first_pooled = registers.count;
         let mut next_set = IdMap::filled(function.variables.len(), None);
         let mut arguments = Vec::new();
-        for &block in function.blocks() {
+        let mut pool = Pool { free: Vec::new(), expiring: vec![Vec::new(); cfg.order().len()] };
+        for (rank, &block) in cfg.order().iter().enumerate() {
             registers.borrow_variables(function, block, &mut local, &mut next_set);
             registers.find_arguments(function, block, &mut local, &mut arguments);
-            registers.share_pool(function, block, &mut local, first_pooled);
+            registers.share_pool(function, block, &mut local, &mut pool);
+            pool.free.append(&mut pool.expiring[rank]);
         }
         for (value, index) in arguments {
             registers.of_value[value] = registers.next_frame() + index;
@@ -57,21 +59,21 @@ impl Registers {
     /// For a watched run: each value has its own register, and after it one that says whether it
     /// has been computed yet.
     pub fn separate(function: &Function) -> Registers {
-        let mut registers = Registers::new(function);
+        let mut registers = Registers::new(function, lifetimes(function, &Cfg::new(function)));
         for value in inner_values(function) {
             registers.of_value[value] = registers.fresh(2);
         }
         registers
     }
 
-    fn new(function: &Function) -> Registers {
+    fn new(function: &Function, lifetimes: IdMap<Value, Lifetime>) -> Registers {
         let params = function.params(function.entry());
         let first_variable = params.len() as Reg;
         let first_scratch = first_variable + function.variables.len() as Reg;
         let mut of_value = IdMap::filled(function.value_bound(), first_scratch);
         params.iter().zip(0..).for_each(|(&param, reg)| of_value[param] = reg);
-        let (uses, count) = (find_uses(function), first_scratch + SCRATCH_COUNT);
-        Registers { of_value, uses, first_variable, first_scratch, count }
+        let count = first_scratch + SCRATCH_COUNT;
+        Registers { of_value, lifetimes, first_variable, first_scratch, count }
     }
 
     pub fn value(&self, value: Value) -> Reg {
@@ -88,7 +90,7 @@ impl Registers {
     }
 
     pub fn is_used_once(&self, value: Value) -> bool {
-        self.uses[value].count == 1
+        self.lifetimes[value].uses == 1
     }
 
     fn fresh(&mut self, count: u32) -> Reg {
@@ -108,7 +110,7 @@ impl Registers {
         for (position, &value) in insts.iter().enumerate().rev() {
             let (borrower, var) = match function[value].op {
                 Op::Get(var) => {
-                    let last_use = self.uses[value].last;
+                    let last_use = self.lifetimes[value].last_use;
                     if next_set[var].is_some_and(|(home, set)| home == block && set < last_use) {
                         continue;
                     }
@@ -160,35 +162,38 @@ impl Registers {
         }
     }
 
-    /// A linear scan over one block.
+    /// The scan over one block. A result that nothing uses goes to a scratch register.
     fn share_pool(
         &mut self,
         function: &Function,
         block: Block,
         local: &mut IdMap<Value, bool>,
-        mut next: Reg,
+        pool: &mut Pool,
     ) {
-        let mut free = Vec::new();
-        let mut take = |free: &mut Vec<Reg>| {
-            free.pop().unwrap_or_else(|| {
-                next += 1;
-                next - 1
-            })
-        };
-        for &param in function.params(block).iter().filter(|&&param| local[param]) {
-            self.of_value[param] = take(&mut free);
-        }
+        let params = if block == function.entry() { &[] } else { function.params(block) };
+        params.iter().for_each(|&param| self.define(param, local[param], pool));
         for (&value, position) in function.insts(block).iter().zip(0..) {
             for arg in function[value].args.iter().filter_map(|arg| arg.value()) {
-                if self.uses[arg].last == position && std::mem::take(&mut local[arg]) {
-                    free.push(self.of_value[arg]);
+                if self.lifetimes[arg].last_use == position && std::mem::take(&mut local[arg]) {
+                    pool.free.push(self.of_value[arg]);
                 }
             }
-            if local[value] && self.uses[value].count > 0 {
-                self.of_value[value] = take(&mut free);
+            self.define(value, local[value], pool);
+        }
+        for arg in function.terminator(block).operands().filter_map(Operand::value) {
+            if std::mem::take(&mut local[arg]) {
+                pool.free.push(self.of_value[arg]);
             }
         }
-        self.count = self.count.max(next);
+    }
+
+    fn define(&mut self, value: Value, is_local: bool, pool: &mut Pool) {
+        let last_block = self.lifetimes[value].last_block;
+        if is_local || last_block.is_some() {
+            let reg = pool.free.pop().unwrap_or_else(|| self.fresh(1));
+            self.of_value[value] = reg;
+            last_block.into_iter().for_each(|rank| pool.expiring[rank as usize].push(reg));
+        }
     }
 }
 
@@ -199,26 +204,4 @@ pub fn inner_values(function: &Function) -> impl Iterator<Item = Value> {
         blocks.flat_map(|&block| function.params(block).iter().chain(function.insts(block)));
     let arity = function.params(function.entry()).len();
     values.skip(arity).copied().filter(|&value| function[value].ty.is_some())
-}
-
-fn find_uses(function: &Function) -> IdMap<Value, Uses> {
-    let mut uses = IdMap::filled(function.value_bound(), Uses::default());
-    let mut home = IdMap::filled(function.value_bound(), None);
-    for &block in function.blocks() {
-        let insts = function.insts(block);
-        function.params(block).iter().chain(insts).for_each(|&value| home[value] = Some(block));
-        let mut record = |operand: Operand, position: usize| {
-            if let Operand::Value(value) = operand {
-                let uses: &mut Uses = &mut uses[value];
-                uses.count += 1;
-                uses.last = position as u32;
-                uses.leaves_block |= home[value] != Some(block);
-            }
-        };
-        for (position, &value) in insts.iter().enumerate() {
-            function[value].args.iter().for_each(|&arg| record(arg, position));
-        }
-        function.terminator(block).operands().for_each(|operand| record(operand, insts.len()));
-    }
-    uses
 }

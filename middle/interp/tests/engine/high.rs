@@ -129,3 +129,20 @@ fn nonsense_is_undefined() {
         assert_contains(&failure, reason);
     }
 }
+
+#[test]
+fn values_of_many_blocks_share_a_small_frame() {
+    let link = |n: u32| format!("%v{} = add %v{n}, 1\njump b{}\nb{}:\n", n + 1, n + 1, n + 1);
+    let chain: String = (0..300).map(link).collect();
+    let call = format!("%v0 = copy %m\n{chain}%k = sub %v300, 300\n%r = call @down(%k)\nreturn %r");
+    assert_eq!(output(&countdown(&call, 1000), with_memory(64 << 10)), "7");
+}
+
+#[test]
+fn a_value_outlives_its_last_use_in_a_loop() {
+    let body = "%outer = read.int 0\njump loop(3)
+        loop(%n: int):\nprint.int %outer\njump latch
+        latch:\n%m = sub %n, 1\n%a = add %m, 5\n%b = add %m, %a\nprint.int %b
+        branch %m, loop(%m), done\ndone:\nreturn";
+    assert_eq!(output(&program("", body), Options::default()), "129127125");
+}
