@@ -7,6 +7,7 @@ mod programs;
 
 use ir::Module;
 use ir::run::{Console, End, Limits};
+use wacc_lab_passes::{OptLevel, pipeline};
 
 fn load(text: &str) -> Module {
     let module = ir::text::parse(text).unwrap();
@@ -47,15 +48,17 @@ fn run(module: &Module, input: &mut dyn std::io::BufRead, memory_bytes: usize) -
     }
 }
 
-/// What a program does, which must be the same at both levels and under stress.
+/// What a program does, which must be the same at both levels, optimised, and under stress.
 fn agreed(text: &str, input: &str) -> String {
-    let run = |passes| run(&after(passes, text), &mut input.as_bytes(), 64 << 20);
+    let run = |passes: &[&str]| run(&after(passes, text), &mut input.as_bytes(), 64 << 20);
     let high = run(&[]);
-    for passes in [&["expand"][..], &["expand", "gc-stress"]] {
+    let optimised = pipeline(OptLevel::O2).into_iter().map(|pass| pass.name);
+    let optimised: Vec<&str> = optimised.chain(["gc-stress"]).collect();
+    for passes in [&["expand"][..], &["expand", "gc-stress"], &optimised] {
         let low = run(passes);
         let difference = high.lines().zip(low.lines()).enumerate().find(|(_, (a, b))| a != b);
-        assert_eq!(difference, None, "after {passes:?}");
-        assert_eq!(low, high, "after {passes:?}");
+        assert_eq!(difference, None, "after {} passes", passes.len());
+        assert_eq!(low, high, "after {} passes", passes.len());
     }
     high
 }

@@ -167,7 +167,7 @@ fn traps_print_their_line_after_the_output() {
         |a: i32| format!("%b = read.int 0\n%q = div.checked {a}, %b, !overflow\nexit %q\nb1:");
     assert_eq!(after_printing(&divide(i32::MIN)), "1[overflow]");
     assert_eq!(after_printing(&divide(-9)), "1[exit 9]");
-    let endless = "function @again() {\nb0:\ncall @again()\nreturn\n}";
+    let endless = "function @again() {\nb0:\ncall @again()\nprint.int 2\nreturn\n}";
     let overflow = agreed(&program(endless, "print.int 1\ncall @again()"), "");
     assert_eq!(overflow, "1[error: stack overflow: the calls nest too deeply]");
 }
