@@ -48,7 +48,11 @@ impl Generator {
         // Parameters of one kind can be aliases, and can change places in a recursive call.
         let mut kind = result.clone();
         for _ in 0..self.pick(&[0, 1, 2, 2, 3, 3, 4, 5, 7, 12]) {
-            kind = if self.chance(35) { kind } else { self.kind() };
+            kind = match self.random.u8(..10) {
+                0..3 => kind,
+                3..5 => self.object_kind(),
+                _ => self.kind(),
+            };
             let is_private = kind.is_object() && kind != Kind::List && self.chance(40);
             let parameter = Variable::new(self.name_for(&kind), kind.clone());
             parameters.push(Variable { is_private, is_frozen: is_private, ..parameter });
@@ -76,6 +80,9 @@ impl Generator {
         let (variables, statements) = self.pick(&[(0, 0), (0, 1), (0, 3), (2, 4), (3, 7), (12, 4)]);
         self.declarations(variables);
         self.statements(statements);
+        if self.chance(35) {
+            self.any_loop();
+        }
         if self.chance(if variables > 3 { 80 } else { 25 }) {
             self.print_all();
         }

@@ -120,6 +120,7 @@ impl Generator {
     fn main(&mut self) {
         let variables = self.pick(&[3, 5, 8, 18]);
         self.declarations(variables);
+        self.declare_objects();
         for _ in 0..self.random.usize(2..8) {
             self.read_input();
         }

@@ -30,6 +30,16 @@ impl Generator {
         }
     }
 
+    /// An object or two of each kind, for later statements to work on.
+    pub(super) fn declare_objects(&mut self) {
+        for kind in self.objects.clone() {
+            for _ in 0..self.pick(&[0, 1, 1, 2]) {
+                let object = self.new_object(&kind);
+                self.declare(&kind, &object);
+            }
+        }
+    }
+
     fn statement(&mut self) {
         let nests = self.frame.depth < DEEPEST
             && self.frame.can_afford(60)
@@ -86,8 +96,7 @@ impl Generator {
     fn assignment(&mut self) -> Option<()> {
         let target = self.place(Purpose::Target, 2, |_| true)?;
         let value = self.value(&target.kind, target.fields < 2);
-        self.emit(format!("{} = {value}", target.text));
-        Some(())
+        (value != target.text).then(|| self.emit(format!("{} = {value}", target.text)))
     }
 
     /// `x = x + e`, which carries a value round a loop.
@@ -108,7 +117,10 @@ impl Generator {
 
     fn swap(&mut self) -> Option<()> {
         let a = self.place(Purpose::Target, 1, |_| true)?;
-        let b = self.place(Purpose::Target, 1, |kind| *kind == a.kind).filter(|b| b.fields < 2)?;
+        let b = self.place(Purpose::Target, 1, |kind| *kind == a.kind)?;
+        if b.fields == 2 || b.text == a.text {
+            return None;
+        }
         let kept = self.declare(&a.kind, &a.text);
         self.emit(format!("{} = {}", a.text, b.text));
         self.emit(format!("{} = {kept}", b.text));
