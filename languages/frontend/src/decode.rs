@@ -40,12 +40,13 @@ impl Source {
     }
 }
 
-/// Programs are mostly ASCII, so in UTF-16 every other byte is zero.
+/// In UTF-16 each ASCII character has a zero byte, always on the same side, and any program has
+/// plenty of those.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let (units, _) = bytes[..bytes.len().min(SAMPLE_BYTES)].as_chunks::<2>();
-    let mostly_zero =
-        |side: usize| units.iter().filter(|unit| unit[side] == 0).count() * 4 > units.len();
-    match (mostly_zero(0), mostly_zero(1)) {
+    let plenty = (units.len() / 2).min(32);
+    let has_zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count() > plenty;
+    match (has_zeros(0), has_zeros(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => UTF_8,

@@ -1,6 +1,10 @@
 //! The front end, through the `Language` trait alone.
 
 mod generator;
+mod messages;
+mod robustness;
+mod semantics;
+mod translation;
 
 use frontend::{Language, Program, Source};
 use ir::run::{Console, Limits, Outcome};
