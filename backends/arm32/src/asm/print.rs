@@ -125,6 +125,7 @@ impl Names<'_> {
     fn item(self, item: &Item) -> impl Display {
         fmt::from_fn(move |out| match *item {
             Item::Label(label) => write!(out, "{}:", self.label(label)),
+            Item::LabelAhead(label, bytes) => write!(out, "{} = . + {bytes}", self.label(label)),
             Item::Inst(inst) => write!(out, "    {}", self.op(inst.cond, inst.op)),
             Item::Word(Literal::Int(number)) => write!(out, "    .word {number}"),
             Item::Word(Literal::Address(label)) => write!(out, "    .word {}", self.label(label)),

@@ -59,6 +59,8 @@ pub struct Section {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Item {
     Label(Label),
+    /// A label for the place this many bytes further on, which may be inside a word.
+    LabelAhead(Label, u32),
     /// Four bytes.
     Inst(Inst),
     /// Four bytes.

@@ -53,7 +53,7 @@ impl fmt::Display for Reg {
         ];
         match NAMES.get(self.index()) {
             Some(name) => out.write_str(name),
-            None => write!(out, "v{}", self.0),
+            None => write!(out, "v{}", self.index() - Reg::COUNT),
         }
     }
 }

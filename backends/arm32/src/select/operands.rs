@@ -1,0 +1,210 @@
+//! Operands: registers, immediates, shifts and addressing modes.
+
+use ir::{BinOp, Block, Id, IdMap, Op, Operand, Value};
+
+use super::Selector;
+use crate::asm::{self, Address, Indexing, Offset, Reg, Shift};
+use crate::data;
+use crate::machine::{Constant, Origin, Place, reg_of};
+use crate::symbols::Support;
+
+/// How a value is used. Folding an instruction into some of its users gains nothing if another
+/// needs the result anyway, and keeps its operands alive for longer.
+#[derive(Clone, Copy)]
+pub struct Usage {
+    /// Where it is defined.
+    pub block: Block,
+    pub count: u32,
+    /// The uses as the address of a load or a store.
+    as_address: u32,
+    /// The uses that could take a shifted register.
+    as_flexible: u32,
+}
+
+pub fn usage(function: &ir::Function, order: &[Block]) -> IdMap<Value, Usage> {
+    let unused = Usage { block: Block::new(0), count: 0, as_address: 0, as_flexible: 0 };
+    let mut usage = IdMap::filled(function.value_bound(), unused);
+    for &block in order {
+        function.params(block).iter().for_each(|&param| usage[param].block = block);
+        for &value in function.insts(block) {
+            usage[value].block = block;
+            let inst = &function[value];
+            let is_transfer = matches!(inst.op, Op::Load(_) | Op::Store(_));
+            let is_flexible = takes_shifted_operand(inst);
+            for (index, arg) in inst.args.iter().enumerate() {
+                let Operand::Value(arg) = *arg else { continue };
+                usage[arg].count += 1;
+                usage[arg].as_address += u32::from(is_transfer && index == 0);
+                usage[arg].as_flexible += u32::from(is_flexible);
+            }
+        }
+        let operands = function.terminator(block).operands();
+        operands.filter_map(Operand::value).for_each(|arg| usage[arg].count += 1);
+    }
+    usage
+}
+
+fn takes_shifted_operand(inst: &ir::Inst) -> bool {
+    use {BinOp::*, ir::Arith};
+    matches!(
+        inst.op,
+        Op::Binary(Add | Sub | And | Or | Xor)
+            | Op::Checked(Arith::Add | Arith::Sub, _)
+            | Op::Compare(_)
+            | Op::Check(..)
+    )
+}
+
+/// The operands of a commutative operation, with a constant last.
+pub fn constant_last(a: Operand, b: Operand) -> (Operand, Operand) {
+    if a.int().is_some() { (b, a) } else { (a, b) }
+}
+
+/// `k`, if the number is 2 to the power of `k` and `k` is from 1 to 31.
+pub fn exponent(number: i32) -> Option<u8> {
+    (number.count_ones() == 1 && number != 1).then_some(number.trailing_zeros() as u8)
+}
+
+impl<'a> Selector<'a> {
+    /// The operand in a register.
+    pub(super) fn reg(&mut self, operand: Operand) -> Reg {
+        match self.place(operand) {
+            Place::Reg(reg) => reg,
+            Place::Constant(constant) => self.constant_reg(constant),
+            Place::Slot(_) => unreachable!("no operand is a slot"),
+        }
+    }
+
+    pub(super) fn constant_reg(&mut self, constant: Constant) -> Reg {
+        self.function.regs.push(Origin::Constant(constant))
+    }
+
+    /// The operand as the source of a move.
+    pub(super) fn place(&mut self, operand: Operand) -> Place {
+        if let Operand::Value(value) = operand {
+            self.is_wanted[value] = true;
+            return Place::Reg(reg_of(value));
+        }
+        Place::Constant(data::constant(&self.target.symbols, operand).expect("it is no value"))
+    }
+
+    /// The operand as the last one of an arithmetic instruction.
+    pub(super) fn flexible(&mut self, operand: Operand) -> asm::Operand {
+        match (operand, self.foldable_shift(operand)) {
+            (Operand::Int(number), _) if asm::Operand::fits(number) => asm::Operand::Imm(number),
+            (_, Some((base, shift, amount))) => self.shifted(base, shift, amount),
+            _ => asm::Operand::Reg(self.reg(operand)),
+        }
+    }
+
+    pub(super) fn shifted(&mut self, base: Operand, shift: Shift, amount: Operand) -> asm::Operand {
+        match (amount.int().map(|amount| amount & 255), shift) {
+            (Some(32..), Shift::Lsl | Shift::Lsr) => asm::Operand::Imm(0),
+            (Some(0), _) => asm::Operand::Reg(self.reg(base)),
+            (Some(count), _) => asm::Operand::Shifted(self.reg(base), shift, count.min(31) as u8),
+            (None, _) => asm::Operand::ShiftedBy(self.reg(base), shift, self.reg(amount)),
+        }
+    }
+
+    /// Whether the first of two operands has more to gain than the second from coming last.
+    pub(super) fn should_swap(&self, a: Operand, b: Operand) -> bool {
+        let is_immediate = |operand: Operand| {
+            let fits = |n: i32| [n, !n, n.wrapping_neg()].into_iter().any(asm::Operand::fits);
+            operand.int().is_some_and(fits)
+        };
+        let gain = |operand| match self.foldable_shift(operand) {
+            Some(_) => 3,
+            None => u8::from(operand.is_constant()) + u8::from(is_immediate(operand)),
+        };
+        gain(a) > gain(b)
+    }
+
+    /// The shift that yields an operand, if its users should do it themselves.
+    pub(super) fn foldable_shift(&self, operand: Operand) -> Option<(Operand, Shift, Operand)> {
+        let value = operand.value()?;
+        let (op, a, b) = self.binary_definition(operand)?;
+        let found = match op {
+            BinOp::Shl => (a, Shift::Lsl, b),
+            BinOp::Shr => (a, Shift::Lsr, b),
+            BinOp::Sar => (a, Shift::Asr, b),
+            BinOp::Mul => {
+                let (a, b) = constant_last(a, b);
+                (a, Shift::Lsl, Operand::Int(exponent(b.int()?)?.into()))
+            }
+            _ => return None,
+        };
+        let Usage { count, as_flexible, .. } = self.usage[value];
+        let is_worth_it = found.2.is_constant() || self.is_in_this_loop(value);
+        (count == as_flexible && is_worth_it).then_some(found)
+    }
+
+    pub(super) fn binary_definition(&self, operand: Operand) -> Option<(BinOp, Operand, Operand)> {
+        let inst = self.source.definition(operand)?;
+        let Op::Binary(op) = inst.op else { return None };
+        Some((op, inst.args[0], inst.args[1]))
+    }
+
+    /// The instruction that yields an operand, if this is its only use and doing it here runs it
+    /// no more often.
+    pub(super) fn private_definition(&self, operand: Operand) -> Option<&'a ir::Inst> {
+        let value = operand.value()?;
+        (self.usage[value].count == 1 && self.is_in_this_loop(value)).then(|| &self.source[value])
+    }
+
+    /// The operands of such an instruction, if it is this operation.
+    pub(super) fn private_binary(&self, op: BinOp, operand: Operand) -> Option<(Operand, Operand)> {
+        let inst = self.private_definition(operand).filter(|inst| inst.op == Op::Binary(op))?;
+        Some((inst.args[0], inst.args[1]))
+    }
+
+    fn is_in_this_loop(&self, value: Value) -> bool {
+        self.flow.loops.innermost(self.usage[value].block) == self.flow.loops.innermost(self.block)
+    }
+
+    /// The operand as the address of a load or a store.
+    pub(super) fn address(&mut self, operand: Operand) -> Address {
+        self.folded_address(operand).unwrap_or_else(|| self.displaced(operand, 0))
+    }
+
+    fn folded_address(&mut self, operand: Operand) -> Option<Address> {
+        let value = operand.value()?;
+        let Usage { count, as_address, .. } = self.usage[value];
+        let (base, index, subtract) = match self.binary_definition(operand)? {
+            _ if count != as_address => return None,
+            (BinOp::Add, a, b)
+                if a.int().is_some() || self.foldable_shift(a).is_some() && b.int().is_none() =>
+            {
+                (b, a, false)
+            }
+            (BinOp::Add, a, b) => (a, b, false),
+            (BinOp::Sub, a, b) => (a, b, true),
+            _ => return None,
+        };
+        if let Some(bytes) =
+            index.int().filter(|bytes| bytes.unsigned_abs() <= Address::REACH as u32)
+        {
+            return Some(self.displaced(base, if subtract { -bytes } else { bytes }));
+        }
+        if !self.is_in_this_loop(value) {
+            return None;
+        }
+        let (index, shift, amount) = match self.foldable_shift(index) {
+            Some((index, shift, Operand::Int(amount @ 1..32))) => (index, shift, amount as u8),
+            _ => (index, Shift::Lsl, 0),
+        };
+        let offset = Offset::Reg { subtract, index: self.reg(index), shift, amount };
+        Some(Address { base: self.reg(base), offset, indexing: Indexing::Offset })
+    }
+
+    fn displaced(&mut self, base: Operand, bytes: i32) -> Address {
+        if let Operand::Data(id) = base
+            && let Some(offset) = self.target.globals.offset(id)
+            && self.target.optimise
+            && offset + bytes <= Address::REACH
+        {
+            let globals = self.constant_reg(Constant::Address(Support::Globals.label()));
+            return Address::at(globals, offset + bytes);
+        }
+        Address::at(self.reg(base), bytes)
+    }
+}

@@ -1,0 +1,100 @@
+//! The labels of functions, data and support routines, and the names that the assembler sees.
+
+use ir::{DataId, FuncId, Id, IdMap, Module};
+
+use crate::asm::{Label, Names};
+
+/// Longer names are cut.
+const MAX_NAME: usize = 60;
+
+/// What the back end itself adds to a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Support {
+    Main,
+    Div,
+    Rem,
+    UDiv,
+    URem,
+    Read,
+    Write,
+    IsTerminal,
+    Reserve,
+    Exit,
+    /// The stubs that hand a number to a trap's handler.
+    Traps,
+    /// The start of the small writable data.
+    Globals,
+    /// A word that holds the address just above the stack.
+    StackTop,
+}
+
+impl Support {
+    const NAMES: [&str; 13] = [
+        "main",
+        "arm_div",
+        "arm_rem",
+        "arm_udiv",
+        "arm_urem",
+        "sys_read",
+        "sys_write",
+        "sys_is_terminal",
+        "sys_reserve",
+        "sys_exit",
+        "traps",
+        "globals",
+        "stack_top",
+    ];
+
+    pub fn label(self) -> Label {
+        Label::new(self as usize)
+    }
+
+    pub fn name(self) -> &'static str {
+        Support::NAMES[self as usize]
+    }
+}
+
+/// The named labels of a program: those of [`Support`], then the functions, then the data.
+#[derive(Clone, Debug)]
+pub struct Symbols {
+    pub table: IdMap<Label, String>,
+    first_data: usize,
+}
+
+impl Symbols {
+    pub fn new(module: &Module) -> Symbols {
+        let mut table: IdMap<Label, String> =
+            Support::NAMES.into_iter().map(String::from).collect();
+        for index in 0..module.function_bound() {
+            let function = module.function(FuncId::new(index));
+            table.push(
+                function.map_or(String::new(), |function| mangle("f_", &function.name, index)),
+            );
+        }
+        let first_data = table.len();
+        for (id, data) in module.data.iter() {
+            table.push(mangle("d_", &data.name, id.index()));
+        }
+        Symbols { table, first_data }
+    }
+
+    pub fn names(&self) -> Names<'_> {
+        Names(&self.table)
+    }
+
+    pub fn function(&self, id: FuncId) -> Label {
+        Label::new(Support::NAMES.len() + id.index())
+    }
+
+    pub fn data(&self, id: DataId) -> Label {
+        Label::new(self.first_data + id.index())
+    }
+}
+
+/// The prefix keeps a name apart from registers, `main` and the C library. A name that had to be
+/// changed gets its id, and so stays unique.
+fn mangle(prefix: &str, name: &str, id: usize) -> String {
+    let make_safe = |c: char| if c.is_ascii_alphanumeric() || c == '.' { c } else { '_' };
+    let safe: String = name.chars().take(MAX_NAME).map(make_safe).collect();
+    if safe == name { format!("{prefix}{name}") } else { format!("{prefix}{safe}${id}") }
+}
