@@ -26,7 +26,7 @@ impl<T> Trail<T> {
         let mut keep = self.log.len();
         let mut is_left =
             |open: &mut (Block, usize)| open.0 == block || !dominators.dominates(open.0, block);
-        while let Some((_, mark)) = self.open.pop_if(&mut is_left) {
+        while let Some((_, mark)) = self.open.pop_if(is_left) {
             keep = mark;
         }
         self.rewind(keep, undo);

@@ -25,6 +25,15 @@ struct Division {
     range: Range,
 }
 
+impl Division {
+    /// Whether this is a remainder whose dividend has passed the divisor at most once, as an index
+    /// into a ring has.
+    fn wraps_once(&self) -> bool {
+        let twice = Range::new(0, 2 * i64::from(self.divisor.unsigned_abs()) - 1);
+        self.is_remainder && self.range.is_within(twice)
+    }
+}
+
 fn constant_division(inst: &Inst) -> Option<(BinOp, Operand, i32)> {
     match (inst.op, &inst.args[..]) {
         (Op::Binary(op), &[dividend, Operand::Int(divisor)])
@@ -123,7 +132,11 @@ impl Writer<'_> {
         }
         let division = divisions.get(&value)?;
         let size = division.divisor.unsigned_abs();
-        let how = if size.is_power_of_two() { "shifts" } else { "a multiplication" };
+        let how = match () {
+            _ if size.is_power_of_two() => "operations on bits",
+            _ if division.wraps_once() => "a subtraction",
+            _ => "a multiplication",
+        };
         remarks.applied(self.span, || format!("division by {} became {how}", division.divisor));
         Some(match (division.is_remainder, division.divisor < 0) {
             (true, _) => self.remainder(division),
@@ -173,8 +186,7 @@ impl Writer<'_> {
         if range.low >= 0 && size.is_power_of_two() {
             return step(BinOp::And, dividend, (size - 1) as i32);
         }
-        if range.low >= 0 && range.high < 2 * i64::from(size) {
-            // The dividend has passed the divisor at most once, as a wrapping index has.
+        if division.wraps_once() {
             let less = self.write(step(BinOp::Sub, dividend, size as i32));
             let is_past = self.write((
                 Op::Compare(Cond::Ge),

@@ -34,10 +34,10 @@ const O2: &[&str] = &[
     // Rotation comes first, since only code that is certain to run can be hoisted.
     "rotate simplify simplify-cfg thread copy-prop licm gvn",
     "peel gvn load-elim copy-prop simplify dce simplify-cfg",
-    "strength unroll simplify-cfg simplify dce",
+    "strength unroll copy-prop simplify-cfg simplify gvn load-elim dce",
     // Expansion spells out addresses and tag tests, which repeat and can be hoisted in their turn.
-    "expand ssa inline simplify-cfg simplify thread copy-prop gvn licm dce simplify-cfg",
-    "dead-functions",
+    "expand ssa inline simplify-cfg simplify thread copy-prop",
+    "addresses gvn licm dce simplify-cfg dead-functions",
 ];
 
 /// The passes of a level, in order. Each list holds `expand` once.

@@ -9,6 +9,7 @@ mod levels;
 mod remark;
 mod table;
 
+mod addresses;
 mod arguments;
 mod copy_prop;
 mod dce;

@@ -221,6 +221,9 @@ impl<'a> Laws<'a> {
                 {
                     with(op, x, inner + outer)
                 }
+                (Op::Binary(Shr | Sar), &[x, Int(inner)]) if op == Shl && inner == outer => {
+                    with(And, x, -1 << outer)
+                }
                 _ => None,
             },
             (Sub, _) => match self.parts(a)? {

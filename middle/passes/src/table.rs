@@ -216,6 +216,14 @@ pub static PASSES: &[Pass] = &[
         run: crate::expand::run,
     },
     Pass {
+        name: "addresses",
+        summary: "after expand, reach neighbouring elements from one address",
+        description: "Rewrites the addresses of a[i + 1], a[i + 2] and so on as constant offsets from \
+            that of a[i]. A machine adds such an offset for free, so the indices are never computed.",
+        before_expand: None,
+        run: crate::addresses::run,
+    },
+    Pass {
         name: "gc-stress",
         summary: "after expand, collect garbage at every allocation",
         description: "Switches the linked runtime to collect before each allocation. A pass or a \

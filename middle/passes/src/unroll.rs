@@ -22,6 +22,8 @@ use crate::edit::{
     Copier, Repair, back_edge, counters, decide_branch, each_function, edit_edges_into, size_of,
 };
 
+/// In a longer round, the test is too small a part of the work.
+const ROUND_SIZE: usize = 24;
 /// The most instructions in one group of rounds, and the most rounds.
 const GROUP_SIZE: usize = 96;
 const GROUP_ROUNDS: usize = 8;
@@ -39,13 +41,15 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
             let blocks = loops.blocks(id);
             let calls =
                 blocks.iter().flat_map(|&b| function.insts(b)).any(|&v| is_slow(function[v].op));
-            let most = (GROUP_SIZE / size_of(function, blocks)).min(GROUP_ROUNDS).min(rounds);
-            if calls || most < 2 || (rounds < FEWEST_ROUNDS && loops[id].parent.is_none()) {
+            let size = size_of(function, blocks);
+            let most = (GROUP_SIZE / size).min(GROUP_ROUNDS).min(rounds);
+            if calls || size > ROUND_SIZE || (rounds < FEWEST_ROUNDS && loops[id].parent.is_none())
+            {
                 continue;
             }
-            // The fewest tests, and of those the least code.
+            // Few tests, and few rounds left over, since each of those is one more copy.
             let group = (2..=most)
-                .min_by_key(|group| (rounds / group, rounds % group))
+                .min_by_key(|group| (rounds / group) * (4 + rounds % group))
                 .expect("2 is a choice");
             let span = function.terminator_span(loops[id].latches[0]);
             remarks.applied(span, || {

@@ -305,32 +305,38 @@ impl<'a> Known<'a> {
         !self.at_most(a, b, 0) || self.assume_at_most(a, b, -1)
     }
 
-    /// Cuts an operand down to `bounds`, and with it the value that it is a fixed distance from.
+    /// Cuts an operand down to `bounds`. If it is a sum or a difference, that bounds its terms too.
     fn narrow(&mut self, operand: Operand, bounds: Range) -> bool {
-        let Some(range) = self.range(operand).meet(bounds) else { return false };
-        let Some(value) = operand.value().filter(|&value| self.ranges[value] != range) else {
+        let before = self.range(operand);
+        if !self.cut(operand, bounds) {
+            return false;
+        }
+        let range = self.range(operand);
+        let Some(value) = operand.value().filter(|&value| range != before && self.is_exact[value])
+        else {
             return true;
         };
-        self.set(value, range);
         let inst = &self.function[value];
-        if let (true, &[Operand::Value(base), Operand::Int(step)]) =
-            (self.is_exact[value], &inst.args[..])
-        {
-            let inverse = match inst.op {
-                Op::Binary(BinOp::Add) | Op::Checked(Arith::Add, _) => Arith::Sub,
-                Op::Binary(BinOp::Sub) | Op::Checked(Arith::Sub, _) => Arith::Add,
-                _ => return true,
-            };
-            let bounds = range.arith(inverse, Range::only(step.into()));
-            let Some(range) = self.ranges[base].meet(bounds) else { return false };
-            self.set(base, range);
-        }
-        true
+        let (a, b) = (inst.args[0], inst.args[1]);
+        let (left, right) = match inst.op {
+            Op::Binary(BinOp::Add) | Op::Checked(Arith::Add, _) => {
+                (range.arith(Arith::Sub, self.range(b)), range.arith(Arith::Sub, self.range(a)))
+            }
+            Op::Binary(BinOp::Sub) | Op::Checked(Arith::Sub, _) => {
+                (range.arith(Arith::Add, self.range(b)), self.range(a).arith(Arith::Sub, range))
+            }
+            _ => return true,
+        };
+        self.cut(a, left) && self.cut(b, right)
     }
 
-    fn set(&mut self, value: Value, range: Range) {
-        let old = std::mem::replace(&mut self.ranges[value], range);
-        self.trail.push(Change::Narrowed(value, old));
+    fn cut(&mut self, operand: Operand, bounds: Range) -> bool {
+        let Some(range) = self.range(operand).meet(bounds) else { return false };
+        if let Some(value) = operand.value().filter(|&value| self.ranges[value] != range) {
+            let old = std::mem::replace(&mut self.ranges[value], range);
+            self.trail.push(Change::Narrowed(value, old));
+        }
+        true
     }
 }
 

@@ -105,30 +105,42 @@ impl<'a> Ranges<'a> {
         })
     }
 
-    /// Analyses functions that may call each other, until their arguments cover what they pass.
+    /// Analyses functions that may call each other, until what they assume of their arguments
+    /// covers what they pass. What they pass is then the answer, and may be tighter.
     fn group(&self, graph: &CallGraph, group: &[FuncId], seen: &mut Summary) {
         let anything =
             |id: FuncId| Some(self.module[id].param_types().map(|_| Range::FULL).collect());
-        for attempt in 0.. {
-            for &id in
-                group.iter().filter(|&&id| graph.is_exposed(id) || attempt == RECURSION_TRIES)
-            {
-                seen.params[id] = anything(id);
-            }
-            let assumed: Vec<_> = group.iter().map(|&id| seen.params[id].clone()).collect();
+        let from_outside = |&id: &FuncId| {
+            if graph.is_exposed(id) { anything(id) } else { seen.params[id].clone() }
+        };
+        let from_outside: Vec<Option<Vec<Range>>> = group.iter().map(from_outside).collect();
+        let mut assumed = from_outside.clone();
+        for attempt in 1.. {
+            group
+                .iter()
+                .zip(&from_outside)
+                .for_each(|(&id, params)| seen.params[id].clone_from(params));
             for (&id, params) in group.iter().zip(&assumed) {
                 if let Some(params) = params {
                     self.solver(id).run(params, |point, known| self.record(id, point, known, seen));
                 }
             }
-            let mut is_stable = true;
-            for (&id, old) in group.iter().zip(&assumed) {
-                is_stable &= seen.params[id] == *old;
-                if let (Some(old), Some(new), 1..) = (old, &mut seen.params[id], attempt) {
-                    old.iter().zip(new).for_each(|(old, new)| *new = old.widen(*new));
+            let before = assumed.clone();
+            for (&id, assumed) in group.iter().zip(&mut assumed) {
+                match (assumed.as_mut(), &seen.params[id]) {
+                    _ if attempt == RECURSION_TRIES => *assumed = anything(id),
+                    (Some(assumed), Some(passed)) => {
+                        let cover = if attempt == 1 { Range::join } else { Range::widen };
+                        assumed
+                            .iter_mut()
+                            .zip(passed)
+                            .for_each(|(old, &new)| *old = cover(*old, new));
+                    }
+                    (None, passed) => assumed.clone_from(passed),
+                    (Some(_), None) => {}
                 }
             }
-            if is_stable {
+            if assumed == before {
                 break;
             }
         }

@@ -2,7 +2,7 @@
 
 use ir::{Id, Op, Value, Width};
 
-use crate::{after, agreed, load, program};
+use super::{after, agreed, load, program};
 
 #[test]
 fn only_the_runtime_that_is_reached_is_linked() {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use num_bigint::BigInt;
 
-use crate::{agreed, program};
+use super::{agreed, program};
 
 const ALL_OPERATIONS: &str = include_str!("operations.ir");
 

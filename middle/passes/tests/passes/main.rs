@@ -1,13 +1,11 @@
-//! Expanded code and its runtime, held against the engine's own high level.
+//! Tests of the passes.
 
-mod collector;
-mod integers;
-mod linking;
-mod programs;
+mod cases;
+mod division;
+mod expand;
 
 use ir::Module;
 use ir::run::{Console, End, Limits};
-use wacc_lab_passes::{OptLevel, pipeline};
 
 fn load(text: &str) -> Module {
     let module = ir::text::parse(text).unwrap();
@@ -22,11 +20,6 @@ fn after(passes: &[&str], text: &str) -> Module {
         ir::verify(&module).unwrap();
     }
     module
-}
-
-/// A module whose `@main` is `body` and a `return`, after `items`.
-fn program(items: &str, body: &str) -> String {
-    format!("{items}\nfunction @main() {{\nb0:\n{body}\nreturn\n}}\n")
 }
 
 /// The output, then how the run ended unless it ended well.
@@ -46,19 +39,4 @@ fn run(module: &Module, input: &mut dyn std::io::BufRead, memory_bytes: usize) -
         }
         end => panic!("the run ended with {end:?}"),
     }
-}
-
-/// What a program does, which must be the same at both levels, optimised, and under stress.
-fn agreed(text: &str, input: &str) -> String {
-    let run = |passes: &[&str]| run(&after(passes, text), &mut input.as_bytes(), 64 << 20);
-    let high = run(&[]);
-    let optimised = pipeline(OptLevel::O2).into_iter().map(|pass| pass.name);
-    let optimised: Vec<&str> = optimised.chain(["gc-stress"]).collect();
-    for passes in [&["expand"][..], &["expand", "gc-stress"], &optimised] {
-        let low = run(passes);
-        let difference = high.lines().zip(low.lines()).enumerate().find(|(_, (a, b))| a != b);
-        assert_eq!(difference, None, "after {} passes", passes.len());
-        assert_eq!(low, high, "after {} passes", passes.len());
-    }
-    high
 }

@@ -1,6 +1,6 @@
 //! The collector keeps what is reachable, and reclaims the rest.
 
-use crate::{after, agreed, program, run};
+use super::{after, agreed, program, run};
 
 /// Builds a list of `count` nodes, each beside some garbage, in `holder`; then prints the sum of
 /// the big integers in it. A node has `padding` more fields.

@@ -5,7 +5,7 @@ use std::io::{self, BufReader};
 
 use ir::run::Console;
 
-use crate::{after, agreed, program, run};
+use super::{after, agreed, program, run};
 
 #[test]
 fn numbers_print_in_decimal() {

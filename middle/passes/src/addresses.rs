@@ -1,0 +1,121 @@
+//! Address sharing: neighbouring elements are reached from one address, by constant offsets.
+//!
+//! ```text
+//! %1 = add %i, 1                       %5 = add %a, %i
+//! %2 = add %a, %1                      %2 = add %5, 1
+//! store.byte %2, 0          =>         store.byte %2, 0
+//! %3 = add %i, 2                       %4 = add %5, 2
+//! %4 = add %a, %3                      store.byte %4, 0
+//! store.byte %4, 0
+//! ```
+//!
+//! A machine adds a constant to an address for free, so the right side costs one addition and the
+//! left side two. Unrolled loops are full of this. It is only done where more indices fall out of
+//! use than addresses are made; `gvn` then merges the equal addresses, and `dce` clears up.
+
+use std::collections::BTreeMap;
+
+use ir::{Args, BinOp, Function, IdMap, Inst, Module, Op, Operand, Type, Value};
+
+use crate::Remarks;
+use crate::edit::{each_function, use_counts};
+
+/// `address` is `base + (index << shift)`, where `index` is `root + offset`.
+#[derive(Clone, Copy)]
+struct Address {
+    address: Value,
+    base: Operand,
+    index: Value,
+    shift: i32,
+    root: Operand,
+    offset: i32,
+}
+
+pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
+    each_function(module, |function, _| {
+        let mut chosen = IdMap::filled(function.value_bound(), None);
+        for family in families(function).values().filter(|family| is_gain(family)) {
+            family.iter().for_each(|address| chosen[address.address] = Some(*address));
+        }
+        if chosen.values().all(Option::is_none) {
+            return;
+        }
+        for block in function.blocks().to_vec() {
+            for value in std::mem::take(function.insts_mut(block)) {
+                if let Some(Address { base, shift, root, offset, .. }) = chosen[value] {
+                    let span = function[value].span;
+                    let mut compute = |op, a, b| -> Operand {
+                        function
+                            .append(
+                                block,
+                                Inst::new(Op::Binary(op), &[a, b], Some(Type::Int), span),
+                            )
+                            .into()
+                    };
+                    let scaled =
+                        if shift == 0 { root } else { compute(BinOp::Shl, root, shift.into()) };
+                    let shared = compute(BinOp::Add, base, scaled);
+                    function[value].args =
+                        Args::from_slice(&[shared, BinOp::Shl.apply(offset, shift).into()]);
+                    remarks.applied(span, || {
+                        "this element is reached from its neighbour's address".into()
+                    });
+                }
+                function.insts_mut(block).push(value);
+            }
+        }
+    });
+}
+
+/// The addresses whose index serves nothing else, by the root of that index.
+fn families(function: &Function) -> BTreeMap<Operand, Vec<Address>> {
+    let accesses = function
+        .all_insts()
+        .filter(|&value| matches!(function[value].op, Op::Load(_) | Op::Store(_)));
+    let mut addresses: Vec<_> =
+        accesses.filter_map(|access| parse(function, function[access].args[0].value()?)).collect();
+    if addresses.is_empty() {
+        return BTreeMap::new();
+    }
+    addresses.sort_unstable_by_key(|address| address.address);
+    addresses.dedup_by_key(|address| address.address);
+
+    // Take away the uses that would go, and see which indices have none left.
+    let mut uses = use_counts(function);
+    for address in &addresses {
+        let scaled = function[address.address].args[1].value().expect("it was parsed");
+        uses[scaled] -= 1;
+        if scaled != address.index && uses[scaled] == 0 {
+            uses[address.index] -= 1;
+        }
+    }
+    let mut families: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for address in addresses.into_iter().filter(|address| uses[address.index] == 0) {
+        families.entry(address.root).or_default().push(address);
+    }
+    families
+}
+
+fn parse(function: &Function, address: Value) -> Option<Address> {
+    let sum = |value: Value, op| match (
+        &function[value].args[..],
+        function[value].op == Op::Binary(op),
+    ) {
+        (&[a, b], true) => Some((a, b)),
+        _ => None,
+    };
+    let (base, scaled) = sum(address, BinOp::Add)?;
+    let (index, shift) = match sum(scaled.value()?, BinOp::Shl) {
+        Some((index, shift)) => (index.value()?, shift.int()?),
+        None => (scaled.value()?, 0),
+    };
+    let (root, offset) = sum(index, BinOp::Add)?;
+    Some(Address { address, base, index, shift, root, offset: offset.int()? })
+}
+
+fn is_gain(family: &[Address]) -> bool {
+    fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> usize {
+        items.collect::<std::collections::BTreeSet<_>>().len()
+    }
+    distinct(family.iter().map(|a| a.index)) > distinct(family.iter().map(|a| (a.base, a.shift)))
+}
