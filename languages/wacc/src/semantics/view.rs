@@ -1,10 +1,12 @@
 //! The machine's state as a trace shows it: the variables in scope, and the objects they reach.
 
+use std::collections::VecDeque;
+
 use frontend::trace::{Entry, Part, State};
 
 use super::Machine;
 use super::heap::{Object, Value};
-use crate::ast::Stmt;
+use crate::ast::{ExprKind, Stmt, StmtKind};
 
 const MOST_ENTRIES: usize = 24;
 const MOST_ELEMENTS: usize = 12;
@@ -28,15 +30,15 @@ impl Machine<'_, '_, '_> {
             Part { title: "variables", entries: entries.collect(), omitted: omitted.len() };
         let heap = self.heap_part(shown.iter().map(|(_, value)| **value));
         let rule = match self.depth {
-            0 => statement.kind.name().to_owned(),
-            depth => format!("{} (call depth {depth})", statement.kind.name()),
+            0 => rule(statement).to_owned(),
+            depth => format!("{} (depth {depth})", rule(statement)),
         };
         State { number: self.steps - 1, rule, span: statement.span, parts: vec![variables, heap] }
     }
 
     /// The objects nearest to the roots.
     fn heap_part(&self, roots: impl Iterator<Item = Value>) -> Part {
-        let mut queue: std::collections::VecDeque<Value> = roots.collect();
+        let mut queue: VecDeque<Value> = roots.collect();
         let mut entries: Vec<Entry> = Vec::new();
         while let Some(reference) = queue.pop_front().filter(|_| entries.len() < MOST_ENTRIES) {
             let key = self.location(reference);
@@ -76,5 +78,17 @@ impl Machine<'_, '_, '_> {
             Value::Null => "null".into(),
             Value::Object { .. } => self.location(value).unwrap_or_else(|| "freed".into()),
         }
+    }
+}
+
+/// An assignment of a call's result is two steps, of which the second is the `return`.
+fn rule(statement: &Stmt) -> &'static str {
+    match &statement.kind {
+        StmtKind::Declare { value, .. } | StmtKind::Assign { value, .. }
+            if matches!(value.kind, ExprKind::Call(_)) =>
+        {
+            "call"
+        }
+        other => other.name(),
     }
 }

@@ -16,68 +16,62 @@ fn report(language: &Wacc, programs: &[&str]) -> String {
 
 #[test]
 fn structure() {
-    insta::assert_snapshot!(report(
-        &WACC,
-        &[
-            "",
-            "# nothing yet\n",
-            "println 1",
-            "begin end",
-            "begin skip end end",
-            "begin int f() is return 1 end end",
-            "begin\n  while true do\n    skip\nend",
-            "begin\n  if true then\n    skip\n  else\n    skip\n  println 1\nend",
-            "begin if true then skip fi end",
-            "begin if true than skip else skip fi end",
-            "begin println (1 + 2 end",
-            "begin\n  int x = 1 +\nend",
-            "begin int done = 1 end",
-            "begin int f(int n) is if n > 0 then return 1 else skip fi end skip end",
-            "begin pair p = null ; pair(pair(int, int), int) q = null ; exit 2147483648 end",
-        ]
-    ));
+    let programs = [
+        "",
+        "# nothing yet\n",
+        "println 1",
+        "begin end",
+        "begin skip end end",
+        "begin int f() is return 1 end end",
+        "begin\n  while true do\n    skip\nend",
+        "begin\n  if true then\n    skip\n  else\n    skip\n  println 1\nend",
+        "begin if true then skip fi end",
+        "begin if true than skip else skip fi end",
+        "begin println (1 + 2 end",
+        "begin\n  int x = 1 +\nend",
+        "begin int done = 1 end",
+        "begin int f(int n) is if n > 0 then return 1 else skip fi end skip end",
+        "begin pair p = null ; pair(pair(int, int), int) q = null ; exit 2147483648 end",
+    ];
+    insta::assert_snapshot!(report(&WACC, &programs));
 }
 
 #[test]
 fn habits_from_other_languages() {
-    insta::assert_snapshot!(report(
-        &WACC,
-        &[
-            "begin\n  // a comment\n  skip\nend",
-            "begin int x ; skip end",
-            "begin int xs[] = [1] end",
-            "begin float f = 1 end",
-            "begin x++ end",
-            "begin x == 1 end",
-            "begin if x = 1 then skip else skip fi end",
-            "begin while a and b do skip done end",
-            "begin while (true) { skip } end",
-            "begin int x = f(1) end",
-            "begin call f(1) end",
-            "begin skip ; int f() is return 1 end end",
-            "begin prinln 1 end",
-            "begin println 1 + fst p end",
-        ]
-    ));
+    let programs = [
+        "begin\n  // a comment\n  skip\nend",
+        "begin int x ; skip end",
+        "begin int xs[] = [1] end",
+        "begin float f = 1 end",
+        "begin x++ end",
+        "begin x == 1 end",
+        "begin if x = 1 then skip else skip fi end",
+        "begin while a and b do skip done end",
+        "begin while (true) { skip } end",
+        "begin int x = f(1) end",
+        "begin call f(1) end",
+        "begin skip ; int f() is return 1 end end",
+        "begin prinln 1 end",
+        "begin println 1 + fst p end",
+    ];
+    insta::assert_snapshot!(report(&WACC, &programs));
 }
 
 #[test]
 fn literals_and_pasted_text() {
-    insta::assert_snapshot!(report(
-        &WACC,
-        &[
-            "begin println \"open\nend",
-            r#"begin println "a\qb" end"#,
-            r#"begin println "it's" end"#,
-            "begin println 'ab' end",
-            "begin println '' end",
-            "begin println “hi” end",
-            "begin println\u{a0}1 end",
-            "begin println 2 − 1 end",
-            "begin if true then skip else skip ﬁ end",
-            "begin int café = 1 end",
-        ]
-    ));
+    let programs = [
+        "begin println \"open\nend",
+        r#"begin println "a\qb" end"#,
+        r#"begin println "it's" end"#,
+        "begin println 'ab' end",
+        "begin println '' end",
+        "begin println “hi” end",
+        "begin println\u{a0}1 end",
+        "begin println 2 − 1 end",
+        "begin if true then skip else skip ﬁ end",
+        "begin int café = 1 end",
+    ];
+    insta::assert_snapshot!(report(&WACC, &programs));
 }
 
 #[test]
