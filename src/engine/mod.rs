@@ -3,6 +3,7 @@
 
 mod behaviour;
 mod interpreter;
+mod simulator;
 
 use frontend::Program;
 use frontend::trace::Tracer;
@@ -21,6 +22,8 @@ pub enum Executable<'a> {
     /// The `ir` engine on a module that no optimiser has touched, where it can report every use of
     /// freed memory.
     UnoptimisedIr(&'a Module),
+    /// The `arm` engine: the back end's instructions, in the simulator.
+    Arm(&'a arm32::asm::Program),
 }
 
 /// What to find out about a run, beside its end. The default is nothing, which is fastest.
@@ -55,6 +58,7 @@ impl Executable<'_> {
                 let options = interp::Options { check_frees: true, ..options };
                 interpreter::run(module, console, options, probes.tracer)
             }
+            Executable::Arm(program) => simulator::run(program, console, limits, probes),
         }
     }
 }

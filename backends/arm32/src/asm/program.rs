@@ -1,6 +1,6 @@
 //! A finished program: what the assembly file holds, as data.
 
-use ir::{FuncId, IdMap, TrapId};
+use ir::{FuncId, IdMap, Trap, TrapId};
 
 use super::Inst;
 
@@ -22,6 +22,8 @@ pub struct Program {
     pub symbols: IdMap<Label, String>,
     /// One more than the largest label: the size of a table of labels.
     pub label_bound: usize,
+    /// The run-time errors of the module, so that a simulator can name the one that it meets.
+    pub traps: IdMap<TrapId, Trap>,
 }
 
 /// A function, or a piece of the back end's own code.

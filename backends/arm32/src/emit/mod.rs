@@ -43,6 +43,7 @@ pub fn emit(module: &Module, target: Target, functions: Vec<Function>) -> Progra
         routines: writer.routines,
         sections: data::sections(module, &target.symbols, &target.globals),
         symbols: target.symbols.table,
+        traps: module.traps.clone(),
         label_bound: writer.label_bound,
     }
 }
