@@ -3,7 +3,7 @@
 //!
 //! This checks a program, watches it shrink from pass to pass, and runs the result:
 //!
-//! ```ignore
+//! ```
 //! use wacc_lab::engine::Executable;
 //! use wacc_lab::frontend::Source;
 //! use wacc_lab::ir::run::Limits;

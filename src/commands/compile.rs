@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum, ValueHint};
-use wacc_lab::pipeline::{Blame, Fault, Observer, Pipeline, Stage};
+use wacc_lab::pipeline::{BACK_END, Blame, Fault, Observer, Pipeline, Stage};
 
 use crate::cli::output::Destination;
 use crate::cli::{
@@ -72,7 +72,8 @@ impl Compile {
 
         let start = Instant::now();
         let loaded = self.source.load(messages)?;
-        let mut watcher = Watcher { options: &self, loaded: &loaded, messages, rows: Vec::new() };
+        let mut watcher =
+            Watcher { options: &self, loaded: &loaded, messages, rows: Vec::new(), chosen: None };
         watcher.record("check", start.elapsed(), None);
         if self.check_passes {
             self.check(&pipeline, &loaded, messages)?;
@@ -87,7 +88,16 @@ impl Compile {
                 destination.write(&module)?;
                 super::abandon(module);
             }
-            Emit::Asm => return Err(Failure::Other("the back end is not wired in yet".into())),
+            Emit::Asm => {
+                let module = pipeline.optimise(&*loaded.program, &mut watcher).map_err(explain)?;
+                let code = pipeline.assemble(&module, &loaded.source, &mut watcher)?;
+                let start = Instant::now();
+                destination.write(
+                    &watcher.chosen.take().unwrap_or_else(|| code.to_text(loaded.source.text())),
+                )?;
+                watcher.record("print", start.elapsed(), None);
+                super::abandon((module, code));
+            }
         }
         if self.stats {
             messages.text(&statistics(&watcher.rows));
@@ -97,7 +107,10 @@ impl Compile {
     }
 
     fn emit(&self) -> Result<Emit, Failure> {
-        match (self.emit, &self.after) {
+        match (self.emit, self.after.as_deref()) {
+            (None | Some(Emit::Ir | Emit::Asm), Some(stage)) if BACK_END.contains(&stage) => {
+                Ok(Emit::Asm)
+            }
             (None | Some(Emit::Ir), Some(_)) => Ok(Emit::Ir),
             (Some(_), Some(_)) => Err(Failure::Usage("`--after` goes with `--emit ir`".into())),
             (emit, None) => Ok(emit.unwrap_or(Emit::Asm)),
@@ -108,7 +121,7 @@ impl Compile {
         let inputs = self.source.path().into_iter().chain(self.runs.input.as_deref());
         match (&self.output, self.source.path().and_then(|path| path.file_stem())) {
             (Some(path), _) => Destination::new(path, inputs),
-            (None, Some(stem)) if emit == Emit::Asm => {
+            (None, Some(stem)) if emit == Emit::Asm && self.after.is_none() => {
                 Destination::new(&PathBuf::from(stem).with_added_extension("s"), inputs)
             }
             (None, _) => Ok(Destination::Stdout),
@@ -165,6 +178,8 @@ struct Watcher<'a> {
     loaded: &'a Loaded,
     messages: &'a Messages,
     rows: Vec<Row>,
+    /// The machine code that `--after` asks for.
+    chosen: Option<String>,
 }
 
 struct Row {
@@ -182,6 +197,9 @@ impl Watcher<'_> {
 impl Observer for Watcher<'_> {
     fn stage(&mut self, stage: &Stage) -> ControlFlow<()> {
         self.messages.remarks(&self.loaded.source, stage);
+        if stage.module().is_none() && self.options.after.as_deref() == Some(stage.name) {
+            self.chosen = Some(stage.code.to_string());
+        }
         if self.options.stats {
             self.record(stage.name, stage.time, Some(stage.size()));
         }

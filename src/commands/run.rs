@@ -1,6 +1,7 @@
 //! `wacc-lab run`.
 
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::process::Stdio;
 
 use clap::Args;
 use frontend::trace::Tracer;
@@ -8,12 +9,15 @@ use frontend::{Diagnostic, Severity};
 use ir::run::{Console, End, Limits};
 use passes::OptLevel;
 use wacc_lab::engine::{self, Executable, Probes};
+use wacc_lab::pipeline::BACK_END;
 
 use crate::cli::trace::TracePrinter;
 use crate::cli::{
     Engine, Failure, Loaded, Messages, PipelineOptions, RunOptions, SourceOptions, Status,
     UNDEFINED_NOTE,
 };
+use crate::harness::Qemu;
+use crate::harness::process::Exit;
 
 /// Run a program, and exit with its status
 #[derive(Args)]
@@ -51,10 +55,11 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, messages: &Messages) -> Status {
-        if self.after.is_some() && self.engine != Engine::Ir {
-            return Err(Failure::Usage("`--after` goes with `--engine ir`".into()));
-        }
-        let pipeline = self.pipeline.ir_pipeline(self.after.as_deref())?;
+        self.check_options()?;
+        let pipeline = match self.engine {
+            Engine::Ir | Engine::Semantics => self.pipeline.ir_pipeline(self.after.as_deref())?,
+            Engine::Arm | Engine::Qemu => self.pipeline.pipeline()?,
+        };
         let loaded = self.source.load(messages)?;
         let explain = |error| loaded.explain(error, messages);
         let status = match self.engine {
@@ -73,12 +78,41 @@ impl Run {
                 super::abandon(module);
                 status
             }
-            Engine::Arm | Engine::Qemu => {
-                Err(Failure::Other("the back end is not wired in yet".into()))
+            Engine::Arm => Err(Failure::Other("the simulator is not wired in yet".into())),
+            Engine::Qemu => {
+                let code =
+                    pipeline.compile(&*loaded.program, &loaded.source, &mut ()).map_err(explain)?;
+                self.execute_under_qemu(&code.to_text(loaded.source.text()))
             }
         };
         super::abandon(loaded);
         status
+    }
+
+    fn check_options(&self) -> Result<(), Failure> {
+        let is_watched = self.is_traced() || self.stats || self.runs.max_steps.is_some();
+        let problem = match (self.engine, self.after.as_deref()) {
+            (Engine::Ir, Some(stage)) if BACK_END.contains(&stage) => {
+                "the back end leaves no IR: `--engine arm` runs its code"
+            }
+            (Engine::Semantics | Engine::Arm | Engine::Qemu, Some(_)) => {
+                "`--after` goes with `--engine ir`"
+            }
+            (Engine::Qemu, _) if is_watched => {
+                "qemu's steps cannot be counted, limited or traced: use `--engine arm`"
+            }
+            _ => return Ok(()),
+        };
+        Err(Failure::Usage(problem.to_owned()))
+    }
+
+    fn execute_under_qemu(&self, assembly: &str) -> Status {
+        let input = self.runs.input_file()?.map_or(Stdio::inherit(), Stdio::from);
+        match Qemu::find()?.run(assembly.as_bytes(), input)? {
+            Exit::Status(status) => Ok(status),
+            Exit::ClosedPipe => Err(Failure::Silent(1)),
+            crash => Err(Failure::Other(format!("the program {crash}"))),
+        }
     }
 
     fn is_traced(&self) -> bool {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use ir::Module;
 use ir::run::Limits;
 use wacc_lab::engine::{Behaviour, Executable};
-use wacc_lab::pipeline::{self, Observer, Pipeline, Stage};
+use wacc_lab::pipeline::{self, BACK_END, Observer, Pipeline, Stage};
 
 use super::panics;
 use super::specimen::Specimen;
@@ -201,9 +201,12 @@ impl<'a> Journey<'a> {
         arm: bool,
         qemu: Option<&Qemu>,
     ) -> Result<(), Halt> {
-        "the back end".clone_into(&mut self.activity);
-        // BACKEND
-        Ok(())
+        let (pipeline, source) = (self.pipeline.clone(), &self.specimen.source);
+        self.ahead = BACK_END.iter().rev().map(|&stage| stage.to_owned()).collect();
+        self.start_next_stage();
+        let code = pipeline.assemble(module, source, self)?;
+        let _ = arm; // SIMULATOR
+        qemu.map_or(Ok(()), |qemu| self.run_qemu(qemu, &code.to_text(source.text())))
     }
 
     fn run_qemu(&self, qemu: &Qemu, assembly: &str) -> Result<(), Halt> {

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 
 use super::process::{self, Captured, Exit};
@@ -18,7 +18,7 @@ const LINK_TIME: Duration = Duration::from_secs(600);
 pub struct Qemu(());
 
 /// An ARM executable, or what gcc says against the assembly.
-pub type Linked = Result<PathBuf, String>;
+type Linked = Result<PathBuf, String>;
 
 impl Qemu {
     /// Looks for the tools, and says what to install if one is missing.
@@ -42,7 +42,7 @@ impl Qemu {
     }
 
     /// Makes an executable from assembly, in a folder that holds nothing else of value.
-    pub fn link(&self, assembly: &[u8], folder: &Path) -> Result<Linked, Failure> {
+    fn link(&self, assembly: &[u8], folder: &Path) -> Result<Linked, Failure> {
         let failed = |error: io::Error| Failure::io("cannot write to a scratch folder", error);
         std::fs::write(folder.join("program.s"), assembly).map_err(failed)?;
         let mut gcc = Command::new(GCC);
@@ -65,13 +65,21 @@ impl Qemu {
     }
 
     /// The command that runs an executable. A core dump lands beside it, and goes with it.
-    pub fn command(&self, executable: &Path) -> Command {
+    fn command(&self, executable: &Path) -> Command {
         let mut qemu = Command::new(QEMU);
         if std::env::var_os("QEMU_LD_PREFIX").is_none() {
             qemu.args(["-L", LIBRARIES]);
         }
         qemu.arg(executable).current_dir(executable.parent().unwrap_or(Path::new(".")));
         qemu
+    }
+
+    /// Links assembly, and runs it on our own output streams for as long as it likes.
+    pub fn run(&self, assembly: &[u8], input: Stdio) -> Result<Exit, Failure> {
+        let folder = process::scratch_folder()?;
+        let executable = self.link(assembly, folder.path())?.map_err(Failure::Other)?;
+        let status = self.command(&executable).stdin(input).status();
+        Ok(status.map_err(|error| Failure::io(format!("cannot run {QEMU}"), error))?.into())
     }
 
     /// Links and runs assembly, or gives what gcc says against it.

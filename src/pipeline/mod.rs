@@ -1,12 +1,13 @@
 //! The one way from a checked program to machine code, which every command takes.
 //!
 //! ```text
-//! lower ─ passes ─ expand ─ passes ─ the back end's stages
+//! lower ─ passes ─ expand ─ passes ─ select ─ allocate ─ emit
 //! ```
 //!
 //! The pipeline times and verifies each stage, so that passes need not, and lends the result to an
 //! [`Observer`]. Printing a stage, drawing it and checking it are all observers.
 
+mod back_end;
 mod blame;
 mod stage;
 mod step;
@@ -18,6 +19,7 @@ use frontend::{Diagnostic, Program};
 use ir::{Level, Module, VerifyError};
 use passes::{OptLevel, OrderError, Remarks};
 
+pub use back_end::BACK_END;
 pub use blame::{Blame, Fault, PassCheck};
 pub use stage::{Code, Observer, Stage};
 pub use step::{ExternalPass, Step};
@@ -40,6 +42,8 @@ pub enum Error {
     InvalidIr { stage: String, error: VerifyError },
     #[error("`{stage}` failed: {message}")]
     External { stage: String, message: String },
+    #[error("the back end needs IR that `expand` has run on")]
+    NotExpanded,
 }
 
 /// A list of passes, and how hard the back end works after them.
@@ -106,7 +110,7 @@ impl Pipeline {
     /// The name of every stage on the way to machine code, in order.
     pub fn stage_names(&self) -> Vec<String> {
         let passes = self.clone().expanded().pass_names();
-        std::iter::once(LOWER.to_owned()).chain(passes).collect()
+        std::iter::once(LOWER.to_owned()).chain(passes).chain(BACK_END.map(str::to_owned)).collect()
     }
 
     /// Lowers a program and runs the passes on it.
@@ -121,8 +125,7 @@ impl Pipeline {
         if self.verifies {
             verify(LOWER, &module)?;
         }
-        let stage = Stage { name: LOWER, step: None, code: Code::Ir(&module), remarks: &[], time };
-        if observer.stage(&stage).is_continue() {
+        if observer.stage(&Stage::new(LOWER, Code::Ir(&module), time)).is_continue() {
             self.transform(&mut module, observer)?;
         }
         Ok(module)
@@ -149,9 +152,9 @@ impl Pipeline {
             if self.verifies || step.built_in().is_none() {
                 verify(&name, module)?;
             }
-            let (code, remarks) = (Code::Ir(module), &remarks.take());
+            let stage = Stage::new(&name, Code::Ir(module), time);
             if observer
-                .stage(&Stage { name: &name, step: Some(step), code, remarks, time })
+                .stage(&Stage { step: Some(step), remarks: &remarks.take(), ..stage })
                 .is_break()
             {
                 break;

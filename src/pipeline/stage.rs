@@ -4,6 +4,9 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use arm32::asm;
+use arm32::view::Allocation;
+use frontend::Source;
 use ir::Module;
 use passes::Remark;
 
@@ -21,6 +24,8 @@ pub struct Stage<'a> {
     pub code: Code<'a>,
     /// Empty unless the observer [wants them](Observer::wants_remarks).
     pub remarks: &'a [Remark],
+    /// For `allocate`, where each value went. Empty unless the observer wants remarks.
+    pub allocations: &'a [Allocation],
     /// How long the stage took, without verifying and observing.
     pub time: Duration,
 }
@@ -29,13 +34,22 @@ pub struct Stage<'a> {
 #[derive(Clone, Copy)]
 pub enum Code<'a> {
     Ir(&'a Module),
+    /// After `select` and `allocate`.
+    Machine(&'a arm32::Code<'a>),
+    /// After `emit`, with the source whose lines it quotes.
+    Assembly(&'a asm::Program, &'a Source),
 }
 
 impl<'a> Stage<'a> {
+    pub(super) fn new(name: &'a str, code: Code<'a>, time: Duration) -> Stage<'a> {
+        Stage { name, step: None, code, remarks: &[], allocations: &[], time }
+    }
+
     /// The IR, unless this is a stage of the back end.
     pub fn module(&self) -> Option<&'a Module> {
         match self.code {
             Code::Ir(module) => Some(module),
+            Code::Machine(_) | Code::Assembly(..) => None,
         }
     }
 
@@ -43,6 +57,11 @@ impl<'a> Stage<'a> {
     pub fn size(&self) -> usize {
         match self.code {
             Code::Ir(module) => module.functions().map(|(_, function)| function.size()).sum(),
+            Code::Machine(code) => code.size(),
+            Code::Assembly(program, _) => {
+                let items = program.routines.iter().flat_map(|routine| &routine.items);
+                items.filter(|item| matches!(item, asm::Item::Inst(_))).count()
+            }
         }
     }
 }
@@ -51,6 +70,8 @@ impl fmt::Display for Code<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Code::Ir(module) => module.fmt(out),
+            Code::Machine(code) => code.fmt(out),
+            Code::Assembly(program, source) => out.write_str(&program.to_text(source.text())),
         }
     }
 }
@@ -58,7 +79,8 @@ impl fmt::Display for Code<'_> {
 /// Watches a pipeline. `&mut ()` watches nothing, and a closure over `&Stage` sees every stage with
 /// its remarks.
 pub trait Observer {
-    /// Sees a stage that has just finished. A break skips the passes that remain.
+    /// Sees a stage that has just finished. A break skips the passes that remain, but no stage of
+    /// the back end.
     fn stage(&mut self, stage: &Stage) -> ControlFlow<()>;
 
     /// Whether passes should take the time to word their remarks.

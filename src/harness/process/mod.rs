@@ -32,7 +32,9 @@ pub struct Captured {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
     Status(u8),
-    /// By a signal, or whatever else the system has.
+    /// Nobody read its output any more.
+    ClosedPipe,
+    /// By another signal, or whatever else the system has.
     Crashed(ExitStatus),
     TimedOut(Duration),
     TooMuchOutput,
@@ -40,6 +42,9 @@ pub enum Exit {
 
 impl From<ExitStatus> for Exit {
     fn from(status: ExitStatus) -> Exit {
+        if family::met_closed_pipe(status) {
+            return Exit::ClosedPipe;
+        }
         let code = status.code().and_then(|code| u8::try_from(code).ok());
         code.map_or(Exit::Crashed(status), Exit::Status)
     }
@@ -50,6 +55,7 @@ impl fmt::Display for Exit {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Exit::Status(status) => Ending::Status(*status).fmt(out),
+            Exit::ClosedPipe => write!(out, "writes to a closed pipe"),
             Exit::Crashed(status) => write!(out, "crashes ({status})"),
             Exit::TimedOut(limit) => write!(out, "times out after {} s", limit.as_secs_f64()),
             Exit::TooMuchOutput => Ending::TooMuchOutput.fmt(out),

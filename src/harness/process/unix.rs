@@ -1,12 +1,12 @@
 //! Ending a child with all its descendants, where there are process groups.
 
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::{io, thread};
 
 use rustix::process::{Pid, Signal, kill_process_group};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGPIPE, SIGTERM};
 use signal_hook::iterator::Signals;
 
 /// A child in a process group of its own, which is killed if it is dropped while running.
@@ -34,6 +34,10 @@ impl Drop for Family {
             let _ = self.leader.wait();
         }
     }
+}
+
+pub fn met_closed_pipe(status: ExitStatus) -> bool {
+    status.signal() == Some(SIGPIPE)
 }
 
 fn running_groups() -> MutexGuard<'static, Vec<Pid>> {

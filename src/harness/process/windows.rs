@@ -1,7 +1,7 @@
 //! Ending a child with all its descendants, where there are no process groups.
 
 use std::io;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 /// A child, which is killed with its own children if it is dropped while running.
 pub struct Family {
@@ -12,6 +12,11 @@ impl Family {
     pub fn spawn(command: &mut Command) -> io::Result<Family> {
         Ok(Family { leader: command.spawn()? })
     }
+}
+
+/// Here a closed pipe is an error of the write, and ends nobody.
+pub fn met_closed_pipe(_: ExitStatus) -> bool {
+    false
 }
 
 impl Drop for Family {
