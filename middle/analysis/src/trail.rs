@@ -24,7 +24,7 @@ impl<T> Trail<T> {
     /// Starts a block, and undoes the changes of all that do not strictly dominate it.
     pub fn enter(&mut self, block: Block, dominators: &Dominators, undo: impl FnMut(T)) {
         let mut keep = self.log.len();
-        let mut is_left =
+        let is_left =
             |open: &mut (Block, usize)| open.0 == block || !dominators.dominates(open.0, block);
         while let Some((_, mark)) = self.open.pop_if(is_left) {
             keep = mark;
