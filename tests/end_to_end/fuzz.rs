@@ -27,6 +27,5 @@ fn finds_nothing_under_qemu() {
 
 #[test]
 fn a_hunt_that_could_find_nothing_is_refused() {
-    Lab::new().run("fuzz --lang ir").exits(2).says("no generator");
     Lab::new().run("fuzz --engines semantics").exits(2).says("nothing to compare");
 }

@@ -5,6 +5,7 @@ mod compile;
 mod files;
 mod fuzz;
 mod interface;
+mod ir_properties;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]

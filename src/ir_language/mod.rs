@@ -1,7 +1,9 @@
 //! The IR's text form as a source language, so that every command works on `.ir` files.
 
+mod generate;
+
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Language, Program, Source, Tree};
+use frontend::{Checked, Diagnostic, Generated, Language, Portability, Program, Source, Tree};
 use ir::run::{Console, Limits, Outcome};
 use ir::text::Printer;
 use ir::{Block, Function, Module, Span};
@@ -29,6 +31,10 @@ impl Language for IrText {
             Ok(program) => Checked { program: Some(Box::new(program)), diagnostics: Vec::new() },
             Err(error) => Checked { program: None, diagnostics: vec![error] },
         }
+    }
+
+    fn generate(&self, seed: u64, _: Portability) -> Option<Generated> {
+        Some(generate::generate(seed))
     }
 }
 
