@@ -1,6 +1,7 @@
 //! Expanded code and its runtime, held against the engine's own high level.
 
 mod collector;
+mod damage;
 mod integers;
 mod linking;
 mod programs;
