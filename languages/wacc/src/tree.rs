@@ -1,5 +1,7 @@
 //! The syntax tree in the form that every language shares.
 
+use std::slice::from_ref;
+
 use frontend::Tree;
 
 use crate::ast::{Block, Declaration, Expr, ExprKind, Function, Program, SIDES, Stmt, StmtKind};
@@ -59,7 +61,6 @@ impl View<'_> {
     }
 
     fn expr(&self, expr: &Expr) -> Tree {
-        let one = std::slice::from_ref;
         let (label, operands): (String, &[Expr]) = match &expr.kind {
             // The parentheses stay in the span, so that the text of a node is always an operand.
             ExprKind::Group(inner) => return Tree { span: expr.span, ..self.expr(inner) },
@@ -70,9 +71,9 @@ impl View<'_> {
             | ExprKind::Null
             | ExprKind::Variable { .. } => (self.0.text(expr.span).into(), &[]),
             ExprKind::Index(operands) => ("index".into(), &**operands),
-            ExprKind::Unary(operator, operand) => (operator.symbol().into(), one(&**operand)),
+            ExprKind::Unary(operator, operand) => (operator.symbol().into(), from_ref(operand)),
             ExprKind::Binary(operator, operands) => (operator.symbol().into(), &**operands),
-            ExprKind::Field { side, pair } => (SIDES[*side].into(), one(&**pair)),
+            ExprKind::Field { side, pair } => (SIDES[*side].into(), from_ref(pair)),
             ExprKind::Array(elements) => ("array".into(), elements),
             ExprKind::NewPair(elements) => ("newpair".into(), &**elements),
             ExprKind::Call(call) => (format!("call {}", self.0.text(call.name)), &call.arguments),

@@ -105,7 +105,7 @@ impl<'t> Stuck<'t> {
     fn lacks(&self, closer: &str) -> bool {
         let brackets = self.vocabulary.brackets;
         let balance = |token: Token| {
-            isize::from(brackets.iter().any(|&pair| pair == (token.text, closer)))
+            isize::from(brackets.contains(&(token.text, closer)))
                 - isize::from(token.text == closer)
         };
         let closes_another = brackets.iter().any(|&(_, other)| other == self.found.text);
