@@ -1,6 +1,7 @@
 //! Tests of wacc-lab from outside, through its binary and its library.
 
 mod check_passes;
+mod collector;
 mod compile;
 mod files;
 mod fuzz;

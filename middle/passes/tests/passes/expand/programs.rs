@@ -9,7 +9,7 @@ use super::{after, agreed, program, run};
 
 #[test]
 fn numbers_print_in_decimal() {
-    let powers = (0..10).map(|exponent| 10_i32.pow(exponent));
+    let powers = (0..10).map(|exponent| 10_i32.pow(exponent)).chain((0..31).map(|bit| 1 << bit));
     let mut numbers: Vec<i32> = powers.flat_map(|n| [n, n - 1, -n, 1 - n]).collect();
     numbers.extend([i32::MIN, i32::MAX]);
     let body: String = numbers.iter().map(|n| format!("print.int {n}\nprint.char 32\n")).collect();
