@@ -30,7 +30,7 @@ pub enum Attempt {
 pub fn shrink(text: &str, tree: Tree, attempt: &mut dyn FnMut(&str) -> Attempt) {
     let (seen, lost) = (HashSet::new(), HashSet::new());
     let mut shrinker = Shrinker { text: text.to_owned(), tree, attempt, seen, lost, calls: 0 };
-    while shrinker.round(edits::at_node)
+    while shrinker.round(edits::at_node) | shrinker.round(edits::node_alone)
         || shrinker.round(|text, _, index| edits::at_token(text, index))
     {}
 }
