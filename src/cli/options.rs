@@ -121,7 +121,7 @@ impl fmt::Display for Engine {
 pub struct EngineOptions {
     /// The engines to run each program in
     #[arg(long, alias = "engine", value_name = "LIST", value_delimiter = ',')]
-    #[arg(default_value = "semantics,ir", conflicts_with = "compiler")]
+    #[arg(default_value = "semantics,ir,arm", conflicts_with = "compiler")]
     pub engines: Vec<Engine>,
     /// The optimisation levels to run each program at
     #[arg(short = 'O', long, value_name = "LIST", value_delimiter = ',', value_parser = parse_level())]

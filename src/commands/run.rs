@@ -141,6 +141,7 @@ impl Run {
             let mut printer = TracePrinter::new(printer.seen().saturating_sub(last)..u64::MAX);
             let (mut input, mut output, mut errors) = (&recorded[..], io::sink(), io::sink());
             let mut console = Console::new(&mut input, &mut output, &mut errors);
+            console.is_terminal = io::stdout().is_terminal();
             executable.run(
                 &mut console,
                 limits,

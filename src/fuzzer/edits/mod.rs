@@ -68,4 +68,3 @@ pub fn weight(text: &str) -> (usize, usize) {
     };
     (tokens.len(), tokens.iter().map(oddness).sum())
 }
-

@@ -50,7 +50,8 @@ fn list_marks(text: &str, tokens: &[Range<usize>]) -> Option<Vec<usize>> {
 /// Deletes the same item from each list that follows `name`: a parameter, with all its arguments.
 fn parameter_deletions(text: &str, tokens: &[Range<usize>], name: &str) -> Vec<Edit> {
     let mentions = (0..tokens.len()).filter(|&index| &text[tokens[index].clone()] == name);
-    let lists: Vec<_> = mentions.filter_map(|index| list_marks(text, &tokens[index + 1..])).collect();
+    let lists: Vec<_> =
+        mentions.filter_map(|index| list_marks(text, &tokens[index + 1..])).collect();
     let items = lists.iter().map(|marks| marks.len() - 1).min().unwrap_or(0);
     let without = |item: usize| {
         let (mut kept, mut from) = (String::new(), 0);

@@ -31,11 +31,13 @@ pub fn node_alone(text: &str, tree: &Tree, index: usize) -> Option<Vec<Edit>> {
         return Some(Vec::new());
     };
     let equalised = equal_operands(text, node).into_iter().filter_map(|edit| {
-        let (before, after) = (text.get(range.start..edit.range.start)?, text.get(edit.range.end..range.end)?);
+        let (before, after) =
+            (text.get(range.start..edit.range.start)?, text.get(edit.range.end..range.end)?);
         Some([before, &edit.replacement, after].concat())
     });
     let unchanged = (!node.children.is_empty()).then(|| text[range.clone()].to_owned());
-    let framed = |part: String| PRINTING.map(|word| Edit::new(body.clone(), format!("{word}{part}")));
+    let framed =
+        |part: String| PRINTING.map(|word| Edit::new(body.clone(), format!("{word}{part}")));
     Some(equalised.chain(unchanged).flat_map(framed).collect())
 }
 
@@ -111,4 +113,3 @@ fn equal_operands(text: &str, node: &Tree) -> Vec<Edit> {
     let Some(between) = text.get(left.end..right.start) else { return Vec::new() };
     ["0", "1"].map(|atom| Edit::new(left.start..right.end, [atom, between, atom].concat())).into()
 }
-
