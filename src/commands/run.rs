@@ -78,7 +78,11 @@ impl Run {
                 super::abandon(module);
                 status
             }
-            Engine::Arm => Err(Failure::Other("the simulator is not wired in yet".into())),
+            Engine::Arm => {
+                let code =
+                    pipeline.compile(&*loaded.program, &loaded.source, &mut ()).map_err(explain)?;
+                self.execute(Executable::Arm(&code), &loaded, messages)
+            }
             Engine::Qemu => {
                 let code =
                     pipeline.compile(&*loaded.program, &loaded.source, &mut ()).map_err(explain)?;

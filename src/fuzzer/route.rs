@@ -205,7 +205,9 @@ impl<'a> Journey<'a> {
         self.ahead = BACK_END.iter().rev().map(|&stage| stage.to_owned()).collect();
         self.start_next_stage();
         let code = pipeline.assemble(module, source, self)?;
-        let _ = arm; // SIMULATOR
+        if arm {
+            self.run(Engine::Arm, "", Executable::Arm(&code))?;
+        }
         qemu.map_or(Ok(()), |qemu| self.run_qemu(qemu, &code.to_text(source.text())))
     }
 
