@@ -58,7 +58,7 @@ fn case_of(specimen: &Specimen) -> Generated {
 #[derive(Clone, Copy)]
 enum Demand {
     NoWarnings,
-    /// It means the same in this edition of the language.
+    /// If this edition of the language accepts it, it means the same there.
     SameIn(&'static dyn Language),
     /// It does not read past the end of its input.
     EnoughInput,
@@ -89,6 +89,9 @@ impl Reducer<'_, '_> {
         let mut case = case_of(specimen);
         let language = match demand {
             Demand::NoWarnings => return !specimen.has_warnings,
+            Demand::SameIn(edition) if edition.check(&specimen.source).program.is_none() => {
+                return true;
+            }
             Demand::SameIn(edition) => edition,
             Demand::EnoughInput => {
                 case.input += &" 73".repeat(100);

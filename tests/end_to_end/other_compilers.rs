@@ -75,6 +75,6 @@ fn the_fuzzer_finds_and_shrinks_a_wrong_comparison() {
 #[test]
 #[ignore = "needs qemu and the cross gcc"]
 fn the_fuzzer_does_not_blame_a_compiler_for_its_edition() {
-    let said = Lab::new().run("fuzz --count 20 --compiler 'wacc-lab compile --lang wacc-classic'");
-    said.exits(0).prints("wacc: no fault found in 20 programs\n");
+    let said = Lab::new().run("fuzz --lang wacc-classic --count 20 --compiler 'wacc-lab compile'");
+    said.exits(0).prints("wacc-classic: no fault found in 20 programs\n");
 }
