@@ -9,6 +9,10 @@ use frontend::{Language, Severity, Source};
 pub static LANGUAGES: &[&dyn Language] = &[
     &wacc::WACC,
     &wacc::WACC_CLASSIC,
+    &aps0::Aps0,
+    &refs::Dialect::Rec,
+    &refs::Dialect::ImplicitRefs,
+    &refs::Dialect::ExplicitRefs,
     &crate::ir_language::IrText,
 ];
 

@@ -3,7 +3,7 @@
 //! Events stream to a [`Tracer`], which prints them or keeps a bounded number, so a long run never
 //! exhausts memory. Each text in an event is cut to a readable length by whoever makes it.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use ir::Span;
 
@@ -101,4 +101,35 @@ impl fmt::Display for Part {
         let rest = (self.omitted > 0).then(|| format!("… {} more", self.omitted));
         write!(out, "[{}]", entries.chain(rest).collect::<Vec<_>>().join(", "))
     }
+}
+
+/// The start of a text, with `…` in place of all past `most` characters. Formatting stops there,
+/// so a huge or deeply nested value costs no more than a small one.
+pub fn abridge(text: impl fmt::Display, most: usize) -> String {
+    struct Bounded(String, usize);
+    impl Write for Bounded {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            for character in piece.chars() {
+                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
+                self.0.push(character);
+            }
+            Ok(())
+        }
+    }
+    let mut start = Bounded(String::new(), most);
+    if write!(start, "{text}").is_err() {
+        start.0.push('…');
+    }
+    start.0
+}
+
+/// The source text at `span`, on one line and abridged to `most` characters.
+pub fn quote(source: &str, span: Span, most: usize) -> String {
+    /// How many bytes are read for each character shown, which leaves room for indentation.
+    const READ_AHEAD: usize = 16;
+    let whole = span.range().and_then(|range| source.get(range)).unwrap_or_default();
+    let (start, rest) = whole.split_at(whole.floor_char_boundary(most * READ_AHEAD));
+    let words = start.split_whitespace().chain((!rest.is_empty()).then_some("…"));
+    let line = words.collect::<Vec<_>>().join(" ").replace(char::is_control, "?");
+    abridge(line, most)
 }

@@ -2,7 +2,8 @@
 //!
 //! A front end translates its checked tree into an [`Expr`], and [`Program::lower`] turns that
 //! into IR. Closure conversion is thus written once: `capture` decides what each function must
-//! carry with it, and `lower` writes the code.
+//! carry with it, and `lower` writes the code. The front ends also share their [`Scopes`], the
+//! [`heap`] of their `semantics` engines, and the generator of [`random`] programs.
 //!
 //! ```
 //! use ir::{Arith, Span};
@@ -19,8 +20,14 @@
 
 mod capture;
 mod expr;
+pub mod heap;
+mod literal;
 mod lower;
 mod program;
+pub mod random;
+mod scopes;
 
 pub use expr::{Definition, Expr, Form, Lambda, Primitive};
+pub use literal::parse_integer;
 pub use program::{Failure, Program, Variable};
+pub use scopes::{Binding, Scopes};

@@ -1,6 +1,7 @@
 //! What a core program has besides its expression: its variables, and its ways to fail.
 
-use ir::{IdMap, Module, id_type};
+use ir::run::End;
+use ir::{IdMap, Module, Span, id_type};
 
 use crate::Expr;
 use crate::capture::Captures;
@@ -20,6 +21,11 @@ pub struct Failure {
 
 impl Failure {
     pub const DIVISION_BY_ZERO: Failure = Failure { name: "zero", message: "division by zero" };
+
+    /// How a `semantics` engine ends a run with this error.
+    pub fn at(self, span: Span) -> End {
+        End::Error { message: self.message.into(), span }
+    }
 }
 
 /// The variables of a program that is being built.
