@@ -50,7 +50,9 @@ pub fn emit(module: &Module, target: Target, functions: Vec<Function>) -> Progra
 
 impl Writer {
     fn finish_support(&mut self, routine: Support) {
-        self.finish(routine.name(), routine.label(), RoutineKind::Support);
+        // Readers know `main` as the program's own first function.
+        let name = if routine == Support::Main { "start-up" } else { routine.name() };
+        self.finish(name, routine.label(), RoutineKind::Support);
     }
 }
 
