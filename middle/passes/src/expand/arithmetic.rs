@@ -70,6 +70,8 @@ impl Rewriter<'_> {
     /// The operation on words that gives the tagged result, unless it overflows.
     fn tagged_form(&mut self, arith: Arith, a: Operand, b: Operand) -> (Arith, [Operand; 2]) {
         match (arith, small(b)) {
+            // `simplify` would turn only the `sub` into an `add`, and part it from its overflow test.
+            (Arith::Sub, Some(word)) if word != i32::MIN => (Arith::Add, [a, (-word).into()]),
             (Arith::Add | Arith::Sub, _) => (arith, [a, b]),
             // 2x * y is tagged already.
             (Arith::Mul, Some(word)) => (arith, [a, (word >> 1).into()]),
