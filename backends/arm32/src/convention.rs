@@ -1,65 +1,118 @@
 //! Where arguments go.
 //!
-//! The standard (AAPCS) puts four in r0-r3 and the rest on the stack. When optimising, a function
-//! whose callers are all known takes further ones in r12 and r4-r9. It still preserves r4-r11, so
-//! an argument that a recursion hands on unchanged never moves.
+//! The standard (AAPCS) puts four in r0-r3 and the rest on the stack. Optimised code adds to that:
+//!
+//! - A function whose callers are all known takes further arguments in r12 and r4-r8.
+//! - A function that needs the address of the globals, or calls one that does, takes it in r11.
+//!
+//! Every function still preserves r4-r11, so what a recursion hands on unchanged never moves.
 
-use ir::{FuncId, Function, Id, IdMap, Module, Op, Operand, Terminator};
+use ir::{BinOp, FuncId, Function, Id, IdMap, Module, Op, Operand, Terminator};
 
 use crate::asm::Reg;
-use crate::machine::{Place, Slot};
+use crate::data::Globals;
+use crate::machine::{Constant, Place, Slot};
+use crate::symbols::Support;
 
 const STANDARD: &[usize] = &[0, 1, 2, 3];
-const EXTENDED: &[usize] = &[0, 1, 2, 3, 12, 4, 5, 6, 7, 8, 9];
+const EXTENDED: &[usize] = &[0, 1, 2, 3, 12, 4, 5, 6, 7, 8];
+
+pub const GLOBALS: Constant = Constant::Address(Support::Globals.label());
+pub const GLOBALS_REG: Reg = Reg::R11;
+
+/// What is known of a function. One more of these stands for the callee of any indirect call.
+#[derive(Clone, Debug, Default)]
+struct Callee {
+    /// A tail call cannot pass what its epilogue restores, and an indirect call knows no callee.
+    is_standard: bool,
+    makes_tail_calls: bool,
+    takes_globals: bool,
+    /// Those that must take the globals if this one does.
+    callers: Vec<FuncId>,
+}
 
 /// The convention of each function of a module.
 #[derive(Clone, Debug)]
 pub struct Conventions {
-    /// A tail call cannot pass what its epilogue restores, and an indirect call knows no callee.
-    is_standard: IdMap<FuncId, bool>,
-    makes_tail_calls: IdMap<FuncId, bool>,
+    callees: IdMap<FuncId, Callee>,
+    unknown: FuncId,
     /// The most stack words that a tail call passes. It puts them where its own arguments were, so
     /// whoever calls a function that makes tail calls leaves that much room.
     tail_words: usize,
 }
 
 impl Conventions {
-    pub fn new(module: &Module, optimise: bool) -> Conventions {
-        let mut conventions = Conventions {
-            is_standard: IdMap::filled(module.function_bound(), !optimise),
-            makes_tail_calls: IdMap::filled(module.function_bound(), false),
-            tail_words: 0,
-        };
+    pub fn new(module: &Module, globals: &Globals, optimise: bool) -> Conventions {
+        let callee = Callee { is_standard: !optimise, ..Callee::default() };
+        let mut callees = IdMap::filled(module.function_bound(), callee);
+        let unknown =
+            callees.push(Callee { is_standard: true, makes_tail_calls: true, ..Callee::default() });
+        let mut conventions = Conventions { callees, unknown, tail_words: 0 };
         for data in module.data.values() {
             data.contents.operands().iter().for_each(|&word| conventions.escape(word));
         }
         module.functions().for_each(|(id, function)| conventions.scan(id, function));
+        if optimise {
+            let users = module.functions().filter(|(_, function)| wants_globals(function, globals));
+            conventions.spread_globals(users.map(|(id, _)| id).collect());
+        }
         conventions
     }
 
     fn scan(&mut self, id: FuncId, function: &Function) {
         for &block in function.blocks() {
             for &value in function.insts(block) {
-                let args = &function[value].args[usize::from(function[value].op == Op::Call)..];
+                let mut args = &function[value].args[..];
+                if function[value].op == Op::Call {
+                    // A slow path can afford to load the address itself.
+                    if !function.attributes.cold {
+                        self.callee_mut(args[0]).callers.push(id);
+                    }
+                    args = &args[1..];
+                }
                 args.iter().for_each(|&arg| self.escape(arg));
             }
-            function.terminator(block).operands().for_each(|operand| self.escape(operand));
-            if let Terminator::TailCall(call) = function.terminator(block) {
-                self.makes_tail_calls[id] = true;
-                self.tail_words =
-                    self.tail_words.max((call.len() - 1).saturating_sub(STANDARD.len()));
-            }
+            let Terminator::TailCall(call) = function.terminator(block) else {
+                function.terminator(block).operands().for_each(|operand| self.escape(operand));
+                continue;
+            };
+            call[1..].iter().for_each(|&arg| self.escape(arg));
+            let callee = self.callee_mut(call[0]);
+            callee.is_standard = true;
+            callee.callers.push(id);
+            self.callees[id].makes_tail_calls = true;
+            self.tail_words = self.tail_words.max((call.len() - 1).saturating_sub(STANDARD.len()));
         }
     }
 
     fn escape(&mut self, operand: Operand) {
         if let Operand::Func(id) = operand {
-            self.is_standard[id] = true;
+            self.callees[id].is_standard = true;
+            self.callees[id].callers.push(self.unknown);
         }
     }
 
+    fn spread_globals(&mut self, mut pending: Vec<FuncId>) {
+        while let Some(id) = pending.pop() {
+            self.callees[id].takes_globals = true;
+            pending.append(&mut self.callees[id].callers);
+        }
+    }
+
+    fn callee_mut(&mut self, callee: Operand) -> &mut Callee {
+        &mut self.callees[if let Operand::Func(id) = callee { id } else { self.unknown }]
+    }
+
+    fn callee(&self, id: Option<FuncId>) -> &Callee {
+        &self.callees[id.unwrap_or(self.unknown)]
+    }
+
+    pub fn takes_globals(&self, callee: Option<FuncId>) -> bool {
+        self.callee(callee).takes_globals
+    }
+
     fn registers(&self, callee: Option<FuncId>) -> &'static [usize] {
-        if callee.is_none_or(|id| self.is_standard[id]) { STANDARD } else { EXTENDED }
+        if self.callee(callee).is_standard { STANDARD } else { EXTENDED }
     }
 
     /// The place of the argument at `index`. `slot` says whose stack area is meant.
@@ -74,7 +127,7 @@ impl Conventions {
     /// The room that a call with `count` arguments makes on the stack.
     pub fn stack_bytes(&self, callee: Option<FuncId>, count: usize) -> u32 {
         let mut words = count.saturating_sub(self.registers(callee).len());
-        if callee.is_none_or(|id| self.makes_tail_calls[id]) {
+        if self.callee(callee).makes_tail_calls {
             words = words.max(self.tail_words);
         }
         4 * words.next_multiple_of(2) as u32
@@ -84,4 +137,12 @@ impl Conventions {
     pub fn tail_bytes(&self) -> u32 {
         self.stack_bytes(None, 0)
     }
+}
+
+fn wants_globals(function: &Function, globals: &Globals) -> bool {
+    let addresses_one = |inst: &ir::Inst| {
+        matches!(inst.op, Op::Load(_) | Op::Store(_) | Op::Binary(BinOp::Add))
+            && matches!(inst.args[0], Operand::Data(id) if globals.offset(id).is_some())
+    };
+    !function.attributes.cold && function.all_insts().any(|value| addresses_one(&function[value]))
 }

@@ -133,7 +133,7 @@ struct Frame {
 impl Frame {
     fn new(written: RegSet, locals: u32) -> Frame {
         let mut frame = Frame { saved: written | Reg::LR, locals };
-        if frame.bytes() % 8 != 0 {
+        if !frame.bytes().is_multiple_of(8) {
             match (RegSet::CALLEE_SAVED - written).iter().next() {
                 Some(unused) => frame.saved |= unused,
                 None => frame.locals += 1,

@@ -57,12 +57,9 @@ pub fn compile(module: &Module, options: Options) -> Program {
 
 /// Chooses the instructions for a verified low-level module.
 pub fn select(module: &Module, Options { optimise }: Options) -> Selected<'_> {
-    let target = Target {
-        optimise,
-        symbols: Symbols::new(module),
-        globals: Globals::new(module),
-        conventions: Conventions::new(module, optimise),
-    };
+    let globals = Globals::new(module);
+    let conventions = Conventions::new(module, &globals, optimise);
+    let target = Target { optimise, symbols: Symbols::new(module), globals, conventions };
     let functions = module.functions().map(|(id, _)| select::select(module, &target, id)).collect();
     Selected(Code { module, target, functions })
 }

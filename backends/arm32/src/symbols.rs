@@ -45,8 +45,8 @@ impl Support {
         "stack_top",
     ];
 
-    pub fn label(self) -> Label {
-        Label::new(self as usize)
+    pub const fn label(self) -> Label {
+        Label::numbered(self as u32)
     }
 
     pub fn name(self) -> &'static str {

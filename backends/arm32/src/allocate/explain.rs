@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ir::{Id, IdMap, Span, Value};
 
-use super::assign::Assignment;
+use super::assignment::Assignment;
 use super::positions::{Range, STEP, clip};
 use super::webs::WebId;
 use crate::asm::Reg;
@@ -129,10 +129,10 @@ fn segments(assignment: &Assignment, id: WebId) -> Vec<Segment> {
         segments.extend(parts.map(|Range { start, end }| Segment { start, end, location }));
     };
     let mut done = 0;
-    for piece in assignment.placed(id) {
-        add(done, piece.span.start, home);
-        add(piece.span.start, piece.span.end, piece.reg.map_or(home, Location::Register));
-        done = piece.span.end;
+    for stay in assignment.stays(id) {
+        add(done, stay.span.start, home);
+        add(stay.span.start, stay.span.end, Location::Register(stay.reg));
+        done = stay.span.end;
     }
     add(done, u32::MAX, home);
     segments

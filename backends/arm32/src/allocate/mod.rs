@@ -12,11 +12,13 @@
 //! surround it.
 
 mod assign;
+mod assignment;
 mod explain;
 mod liveness;
 mod mentions;
 mod moves;
 mod occupancy;
+mod piece;
 mod positions;
 mod rewrite;
 mod split;
@@ -35,7 +37,7 @@ pub fn allocate(function: &mut Function, source: Option<&ir::Function>) -> Vec<L
     let mentions = mentions::collect(function, &cfg, &positions);
     let ranges = liveness::ranges(function, &cfg, &positions, &mentions);
     let webs = webs::build(function, ranges, mentions);
-    let assignment = assign::assign(function, &positions, webs);
+    let assignment = assign::assign(&positions, webs, &mut function.locals);
     let account = source.map(|source| explain::live_ranges(function, source, &assignment));
     rewrite::rewrite(function, &positions, &assignment);
     account.unwrap_or_default()

@@ -4,9 +4,12 @@ use ir::Id;
 
 use super::assign::PieceId;
 use super::positions::{Position, Range};
+use super::webs::WebId;
 use crate::asm::{Reg, RegSet};
 
 const CHUNK: Position = u64::BITS;
+/// Few chunks have more.
+const CHUNK_TENANTS: usize = 20;
 
 pub struct Occupancy {
     chunks: Vec<Chunk>,
@@ -22,6 +25,7 @@ struct Chunk {
 #[derive(Clone, Copy)]
 pub struct Tenant {
     pub piece: PieceId,
+    pub web: WebId,
     pub reg: Reg,
     mask: u64,
 }
@@ -69,17 +73,22 @@ impl Occupancy {
         self.chunks[chunk].tenants.iter().copied().filter(move |tenant| tenant.mask & mask != 0)
     }
 
-    pub fn insert(&mut self, piece: PieceId, reg: Reg, ranges: impl Iterator<Item = Range>) {
+    pub fn insert(
+        &mut self,
+        piece: PieceId,
+        web: WebId,
+        reg: Reg,
+        ranges: impl Iterator<Item = Range>,
+    ) {
         for (chunk, mask) in ranges.flat_map(masks) {
             let Chunk { busy, tenants } = &mut self.chunks[chunk];
             debug_assert!(busy[reg.index()] & mask == 0, "{reg} is given out twice");
             busy[reg.index()] |= mask;
             match tenants.last_mut() {
                 Some(last) if last.piece == piece => last.mask |= mask,
-                Some(_) => tenants.push(Tenant { piece, reg, mask }),
-                None => {
-                    tenants.reserve(Reg::COUNT);
-                    tenants.push(Tenant { piece, reg, mask });
+                _ => {
+                    tenants.reserve(CHUNK_TENANTS.saturating_sub(tenants.len()));
+                    tenants.push(Tenant { piece, web, reg, mask });
                 }
             }
         }

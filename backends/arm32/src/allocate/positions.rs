@@ -61,6 +61,7 @@ pub struct Positions {
     pub end: Position,
     /// Where the blocks that need no frame end.
     pub frameless_end: Position,
+    makes_hot_calls: bool,
     /// The loops of each depth from 1, in order.
     pub loops: Vec<Vec<Range>>,
     /// For each step, the sum of the steps before it, each counted once for a round of its loop.
@@ -82,6 +83,7 @@ impl Positions {
             blocks: IdMap::filled(function.blocks.len(), Range::default()),
             end: 0,
             frameless_end: 0,
+            makes_hot_calls: false,
             loops: Vec::new(),
             time: vec![0.0],
             calls: Vec::new(),
@@ -116,6 +118,7 @@ impl Positions {
         for (step, inst) in (1..).zip(&body.insts) {
             if let Op::Call(id) = inst.op {
                 let call = &function.calls[id];
+                self.makes_hot_calls |= !call.is_cold;
                 let targets = call.args.iter().filter_map(|(target, _)| target.reg());
                 let clobbers = call.clobbers | targets.collect::<RegSet>();
                 self.add_call(clobbers, start + step * STEP + CLOBBER, body.heat.frequency);
@@ -131,6 +134,11 @@ impl Positions {
         });
         let totals = &mut self.calls[index].totals;
         totals.push((position, totals.last().map_or(0.0, |last| last.1) + f64::from(frequency)));
+    }
+
+    /// Whether the function will have saved lr, and so can save others for free.
+    pub fn has_frame(&self, position: Position) -> bool {
+        self.makes_hot_calls && position >= self.frameless_end
     }
 
     pub fn of_loop(&self, found: &crate::machine::Loop) -> Range {

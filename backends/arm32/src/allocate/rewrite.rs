@@ -4,9 +4,11 @@
 //! is stored where it leaves such a piece, and nowhere else.
 
 use ir::Block;
+use smallvec::SmallVec;
 
-use super::assign::{Assignment, Piece};
+use super::assignment::{Assignment, Stay};
 use super::moves::{Move, Mover};
+use super::occupancy::Tenant;
 use super::positions::{CLOBBER, LEAVE, Position, Positions, READ, STEP, WRITE};
 use super::webs::WebId;
 use crate::asm::{self, Cond, Operand, Reg, RegSet};
@@ -20,12 +22,12 @@ pub fn rewrite(function: &mut Function, positions: &Positions, assignment: &Assi
         mover: Mover::new(function.locals),
         moves: Vec::new(),
     };
-    let has_borders = !rewriter.borders.is_empty();
+
     let order = function.order.clone();
     for &block in &order {
         rewriter.block(function, block);
         for side in 0..function.blocks[block].exit.edges().len() {
-            rewriter.edge(function, block, side, has_borders);
+            rewriter.edge(function, block, side);
             function.insert_on_edge(block, side, &rewriter.mover.out);
             rewriter.mover.out.clear();
         }
@@ -34,16 +36,10 @@ pub fn rewrite(function: &mut Function, positions: &Positions, assignment: &Assi
     function.locals = rewriter.mover.locals();
 }
 
-/// Whether a web is anywhere but in one register.
-fn wanders(assignment: &Assignment, web: WebId) -> bool {
-    assignment.webs.webs[web].home.is_some() || assignment.placed(web).len() > 1
-}
-
 /// The positions where a web may change its place, the last first.
 fn borders(assignment: &Assignment) -> Vec<(Position, WebId)> {
-    let pieces = assignment.all_placed().iter().filter(|piece| wanders(assignment, piece.web));
-    let ends =
-        pieces.flat_map(|piece| [(piece.span.start, piece.web), (piece.span.end, piece.web)]);
+    let stays = assignment.all_stays().iter().filter(|stay| assignment.wanders(stay.web));
+    let ends = stays.flat_map(|stay| [(stay.span.start, stay.web), (stay.span.end, stay.web)]);
     let mut borders: Vec<_> = ends.collect();
     borders.sort_unstable_by(|a, b| b.cmp(a));
     borders.dedup();
@@ -86,6 +82,7 @@ impl Rewriter<'_> {
             for (&param, &arrival) in body.params.iter().zip(&function.arrivals) {
                 self.moves.push((self.locate(Place::Reg(param), step + WRITE), arrival));
             }
+            self.moves.retain(|(place, _)| !matches!(place, Place::Constant(_)));
             self.flush(step + WRITE, step + WRITE);
         }
         for &inst in &body.insts {
@@ -117,62 +114,53 @@ impl Rewriter<'_> {
         while let Some((position, web)) = self.borders.pop_if(|&mut (position, _)| position <= step)
         {
             if position == step && self.assignment.webs.webs[web].is_live_at(step) {
-                let [from, to] = [step - 1, step].map(|at| self.assignment.piece_at(web, at));
-                self.transfer(web, from, to);
+                self.carry(web, step - 1, step);
             }
         }
         self.flush(step - 1, step);
     }
 
-    /// Carries a web from one piece to another. `None` is its home.
-    fn transfer(&mut self, web: WebId, from: Option<&Piece>, to: Option<&Piece>) {
+    /// Takes a live web from its place at one position to that at another.
+    fn carry(&mut self, web: WebId, from: Position, to: Position) {
         let home = self.assignment.webs.webs[web].home;
-        let place = |piece: Option<&Piece>| piece.and_then(|piece| piece.reg).map(Place::Reg);
-        let Some(source) = place(from).or(home) else { return };
-        if let Some(target) = place(to) {
+        let [from, to] = [from, to].map(|position| self.assignment.stay_at(web, position));
+        let Some(source) = from.map(|stay| Place::Reg(stay.reg)).or(home) else { return };
+        if let Some(target) = to.map(|stay| Place::Reg(stay.reg)).filter(|&target| target != source)
+        {
             self.moves.push((target, source));
         }
-        let is_dirty = |piece: Option<&Piece>| piece.is_some_and(|piece| piece.is_dirty);
+        let is_dirty = |stay: Option<Stay>| stay.is_some_and(|stay| stay.is_dirty);
         if is_dirty(from) && !is_dirty(to) && self.assignment.spills[web].is_some() {
             self.moves.extend(home.map(|home| (home, source)));
         }
     }
 
-    fn edge(&mut self, function: &mut Function, block: Block, side: usize, has_borders: bool) {
+    fn edge(&mut self, function: &mut Function, block: Block, side: usize) {
         let assignment = self.assignment;
         let edge = &mut function.blocks[block].exit.edges_mut()[side];
         let (target, args) = (edge.target, std::mem::take(&mut edge.args));
         let from = self.positions.blocks[block].end - STEP + LEAVE;
         let to = self.positions.blocks[target].start + WRITE;
-        let mut written = Vec::new();
+        let mut written = SmallVec::<[WebId; 8]>::new();
         for (&param, arg) in function.blocks[target].params.iter().zip(args) {
             if arg.reg().is_none_or(|arg| self.web(arg) != self.web(param)) {
                 self.moves.push((self.locate(Place::Reg(param), to), self.locate(arg, from)));
                 written.push(self.web(param));
             }
         }
-        if has_borders {
-            written.sort_unstable();
-            let is_carried = |piece: &&Piece| {
-                wanders(assignment, piece.web) && written.binary_search(&piece.web).is_err()
-            };
-            let pieces_at = |at| {
-                assignment.occupancy.tenants_at(at).map(|tenant| &assignment.pieces[tenant.piece])
-            };
-            for piece in pieces_at(to).filter(|piece| !piece.span.contains(from)).filter(is_carried)
-            {
-                self.transfer(piece.web, assignment.piece_at(piece.web, from), Some(piece));
+        written.sort_unstable();
+        let is_carried = |web| assignment.wanders(web) && written.binary_search(&web).is_err();
+        for Tenant { web, .. } in assignment.occupancy.tenants_at(to) {
+            if is_carried(web) {
+                self.carry(web, from, to);
             }
-            for piece in pieces_at(from)
-                .filter(|piece| piece.is_dirty && !piece.span.contains(to))
-                .filter(is_carried)
-            {
-                let web = piece.web;
-                if assignment.webs.webs[web].is_live_at(to)
-                    && assignment.piece_at(web, to).is_none()
-                {
-                    self.transfer(web, Some(piece), None);
-                }
+        }
+        for Tenant { web, .. } in assignment.occupancy.tenants_at(from) {
+            let goes_home = || {
+                assignment.webs.webs[web].is_live_at(to) && assignment.stay_at(web, to).is_none()
+            };
+            if assignment.spills[web].is_some() && is_carried(web) && goes_home() {
+                self.carry(web, from, to);
             }
         }
         self.flush(from, to);
@@ -247,12 +235,12 @@ impl Rewriter<'_> {
             self.moves.iter().filter(|(dst, src)| dst != src).filter_map(|(dst, _)| dst.reg());
         let changed = call.clobbers | moved.collect::<RegSet>();
         let mut saved = changed - self.assignment.occupancy.free_at(step + CLOBBER);
-        if call.is_cold && result != Some(Reg::LR) {
+        if call.is_cold && !self.positions.has_frame(step) && result != Some(Reg::LR) {
             saved |= Reg::LR;
         }
         if saved.len() % 2 == 1 {
             let unsaved = RegSet::ALLOCATABLE - saved - result.map_or(RegSet::EMPTY, RegSet::from);
-            saved |= unsaved.iter().next().expect("no call changes both r10 and r11");
+            saved |= unsaved.iter().next().expect("no call changes r9 or r10");
         }
         saved
     }

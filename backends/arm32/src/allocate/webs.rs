@@ -27,6 +27,10 @@ pub struct Web {
 }
 
 impl Web {
+    pub fn is_constant(&self) -> bool {
+        matches!(self.home, Some(Place::Constant(_)))
+    }
+
     pub fn hull(&self) -> Range {
         Range { start: self.ranges[0].start, end: self.ranges[self.ranges.len() - 1].end }
     }

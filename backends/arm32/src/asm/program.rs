@@ -9,6 +9,12 @@ ir::id_type!(
     Label, ".L"
 );
 
+impl Label {
+    pub(crate) const fn numbered(number: u32) -> Label {
+        Label(number)
+    }
+}
+
 /// A program, ready to print or to simulate.
 #[derive(Clone, Debug)]
 pub struct Program {

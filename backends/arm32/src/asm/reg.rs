@@ -18,6 +18,7 @@ impl Reg {
     pub const R5: Reg = Reg(5);
     pub const R6: Reg = Reg(6);
     pub const R7: Reg = Reg(7);
+    pub const R11: Reg = Reg(11);
     pub const R12: Reg = Reg(12);
     pub const SP: Reg = Reg(13);
     pub const LR: Reg = Reg(14);

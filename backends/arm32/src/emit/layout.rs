@@ -9,10 +9,6 @@ use petgraph::unionfind::UnionFind;
 use crate::machine::{Exit, Function, Inst, Op};
 use crate::polish;
 
-/// A jump to a block of up to this many instructions is replaced by a copy of it.
-const COPIED: usize = 6;
-const COPIED_IN_LOOPS: usize = 16;
-
 /// The blocks in an order that needs few jumps, with the slow paths last.
 pub fn order(function: &Function) -> Vec<Block> {
     let blocks = &function.blocks;
@@ -60,21 +56,8 @@ pub fn linearise(
     out: &mut Vec<Inst>,
 ) {
     let start = out.len();
-    let mut body = &function.blocks[block];
-    let mut allowance = match body.heat {
-        heat if heat.is_cold || !optimise => 0,
-        heat if heat.rounds > 1.0 => COPIED_IN_LOOPS,
-        _ => COPIED,
-    };
+    let body = &function.blocks[block];
     out.extend(&body.insts);
-    while let Exit::Jump(edge) = &body.exit
-        && Some(edge.target) != next
-        && edge.target != block
-        && let Some(left) = allowance.checked_sub(function.blocks[edge.target].insts.len() + 1)
-    {
-        (body, allowance) = (&function.blocks[edge.target], left);
-        out.extend(&body.insts);
-    }
     let goto = |target| Inst::new(Op::Goto(target), body.exit_span);
     let fall_to = |target| (Some(target) != next).then(|| goto(target));
     match &body.exit {

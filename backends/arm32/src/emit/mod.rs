@@ -7,11 +7,12 @@ mod writer;
 
 use std::collections::BTreeMap;
 
-use ir::{Block, FuncId, Id, IdMap, Module, TrapId};
+use ir::{Block, Id, IdMap, Module, TrapId};
 
 pub use self::divide::DIVISION_CLOBBERS;
 use self::writer::Writer;
 use crate::asm::{self, Cond, Label, Program, Reg, RoutineKind};
+use crate::convention::{GLOBALS, GLOBALS_REG};
 use crate::machine::{Function, Inst, Op, Place};
 use crate::symbols::Support;
 use crate::{Target, data, polish};
@@ -87,19 +88,20 @@ impl Emitter<'_> {
             );
         }
         let labels = self.label_targets(&insts, function.blocks.len());
-        let mut is_reached = true;
-        for (index, &block) in order.iter().enumerate() {
-            labels[block].inspect(|&label| self.writer.label(label));
-            // A block may have been copied to all that jumped to it.
-            is_reached |= labels[block].is_some();
-            let code = &insts[starts[index]..starts.get(index + 1).copied().unwrap_or(insts.len())];
-            if is_reached && let Some(last) = code.last() {
-                code.iter().for_each(|&inst| self.inst(inst, &labels));
-                is_reached = last.is_conditional()
-                    || !(last.is_jump() || matches!(last.op, Op::Trap { .. }));
-            }
+        let mut traps = self.module.traps.iter();
+        let handles = traps.find(|(_, trap)| trap.handler == Some(function.id)).map(|(id, _)| id);
+        // A failed check comes from anywhere, with anything in the registers.
+        if handles.is_some() && self.target.conventions.takes_globals(Some(function.id)) {
+            self.writer.constant(Cond::Always, GLOBALS_REG, GLOBALS);
         }
-        self.finish_function(function.id);
+        starts.push(insts.len());
+        for (&block, code) in order.iter().zip(starts.windows(2)) {
+            labels[block].inspect(|&label| self.writer.label(label));
+            insts[code[0]..code[1]].iter().for_each(|&inst| self.inst(inst, &labels));
+        }
+        let (id, source) = (function.id, &self.module[function.id]);
+        let kind = RoutineKind::Function { id, is_runtime: source.attributes.runtime, handles };
+        self.writer.finish(&source.name, self.target.symbols.function(id), kind);
     }
 
     fn label_targets(&mut self, insts: &[Inst], bound: usize) -> IdMap<Block, Option<Label>> {
@@ -110,18 +112,6 @@ impl Emitter<'_> {
             }
         }
         labels
-    }
-
-    fn finish_function(&mut self, id: FuncId) {
-        let source = &self.module[id];
-        let handles = self
-            .module
-            .traps
-            .iter()
-            .find(|(_, trap)| trap.handler == Some(id))
-            .map(|(trap, _)| trap);
-        let kind = RoutineKind::Function { id, is_runtime: source.attributes.runtime, handles };
-        self.writer.finish(&source.name, self.target.symbols.function(id), kind);
     }
 
     fn inst(&mut self, inst: Inst, labels: &IdMap<Block, Option<Label>>) {

@@ -11,6 +11,7 @@ use super::writer::Writer;
 use crate::asm::{
     Address, AluOp, CompareOp, Cond, Label, Op, Operand, Reg, RegSet, Shift, Syscall,
 };
+use crate::convention::{GLOBALS, GLOBALS_REG};
 use crate::frame;
 use crate::machine;
 use crate::symbols::Support;
@@ -41,7 +42,7 @@ pub struct Start {
 }
 
 pub fn write(writer: &mut Writer, start: Start, is_called: impl Fn(Support) -> bool) {
-    let bodies: [(Support, fn(&mut Writer)); 4] = [
+    let bodies: [(_, fn(&mut Writer)); 4] = [
         (Support::Read, read),
         (Support::Write, |writer| system_call(writer, Syscall::Write)),
         (Support::IsTerminal, is_terminal),
@@ -126,6 +127,7 @@ fn main(writer: &mut Writer, start: Start) {
     writer.emit(Op::store(top, Address::at(Reg::R0, 0)));
     catch_faults(writer, top, start.overflow);
     move_sp(writer, -(start.tail_bytes as i32));
+    writer.constant(Cond::Always, GLOBALS_REG, GLOBALS);
     call(writer, start.entry);
     writer.int(Reg::R0, 0);
     writer.emit(Op::jump(Support::Exit.label()));

@@ -58,6 +58,8 @@ pub enum Origin {
     Constant(Constant),
     /// Live in all of the loop with this index.
     Hoisted(Constant, u32),
+    /// A parameter of the function, but one whose value is known.
+    Passed(Constant),
 }
 
 #[derive(Clone, Debug)]
@@ -277,7 +279,9 @@ impl Origin {
     pub fn constant(self) -> Option<Constant> {
         match self {
             Origin::Computed => None,
-            Origin::Constant(constant) | Origin::Hoisted(constant, _) => Some(constant),
+            Origin::Constant(constant)
+            | Origin::Hoisted(constant, _)
+            | Origin::Passed(constant) => Some(constant),
         }
     }
 }

@@ -6,7 +6,6 @@
 //! bne loop                bne loop
 //! ```
 
-use analysis::Cfg;
 use ir::{Block, IdMap};
 
 use crate::asm::{self, AluOp, CompareOp, Cond, Operand, Reg, RegSet};
@@ -26,13 +25,11 @@ struct Known {
     no_overflow: bool,
 }
 
-pub fn reuse(function: &mut Function, cfg: &Cfg) {
-    let mut at_end: IdMap<Block, Known> = IdMap::filled(cfg.bound(), Known::default());
-    for &block in cfg.order() {
-        let mut known = match *cfg.predecessors(block) {
-            [only] => at_end[only],
-            _ => Known::default(),
-        };
+/// A block with one way in starts with what is known at the other end of that edge.
+pub fn reuse(function: &mut Function, ways_in: &IdMap<Block, usize>) {
+    let mut at_start = IdMap::filled(function.blocks.len(), Known::default());
+    for &block in &function.order {
+        let mut known = at_start[block];
         let body = &mut function.blocks[block];
         let mut kept = 0;
         for index in 0..body.insts.len() {
@@ -47,7 +44,9 @@ pub fn reuse(function: &mut Function, cfg: &Cfg) {
             }
         }
         body.insts.truncate(kept);
-        at_end[block] = known;
+        for next in body.exit.successors().filter(|&next| ways_in[next] == 1) {
+            at_start[next] = known;
+        }
     }
 }
 

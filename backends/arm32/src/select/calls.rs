@@ -4,24 +4,33 @@ use ir::{FuncId, Operand, System};
 
 use super::Selector;
 use crate::asm::{self, Address, Reg, RegSet};
+use crate::convention::GLOBALS_REG;
 use crate::emit::DIVISION_CLOBBERS;
 use crate::machine::{Call, CallId, Constant, Op, Place, Slot};
 use crate::symbols::Support;
 
+fn named(callee: Operand) -> Option<FuncId> {
+    if let Operand::Func(id) = callee { Some(id) } else { None }
+}
+
 impl Selector<'_> {
     pub(super) fn call(&mut self, call: &[Operand], result: Option<Reg>) {
-        let call = Call { result, ..self.describe_call(call, Slot::Outgoing) };
-        let id = self.function.calls.push(call);
+        let mut described = Call { result, ..self.describe_call(call, Slot::Outgoing) };
+        if self.target.conventions.takes_globals(named(call[0])) {
+            described.args.push((Place::Reg(GLOBALS_REG), Place::Reg(self.globals())));
+        }
+        let id = self.function.calls.push(described);
         self.emit(Op::Call(id));
     }
 
+    /// The epilogue restores r11, so the globals need no passing.
     pub(super) fn tail_call(&mut self, call: &[Operand]) -> CallId {
         let call = Call { stack_bytes: 0, ..self.describe_call(call, Slot::Incoming) };
         self.function.calls.push(call)
     }
 
     fn describe_call(&mut self, call: &[Operand], slot: fn(u32) -> Slot) -> Call {
-        let callee = if let Operand::Func(id) = call[0] { Some(id) } else { None };
+        let callee = named(call[0]);
         let mut args = self.arguments(callee, &call[1..], slot);
         if callee.is_none() {
             args.push((Place::Reg(Reg::R12), self.place(call[0])));

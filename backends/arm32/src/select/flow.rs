@@ -1,6 +1,7 @@
 //! The shape of a function's control flow, and a guess at how often each part of it runs.
 //!
-//! A loop runs eight rounds, a slow path almost never, and a test for equality mostly fails.
+//! A loop runs eight rounds, a slow path almost never, the test before a loop mostly lets it
+//! run, and a test for equality mostly fails.
 
 use analysis::{Cfg, Dominators, Loops};
 use ir::{Block, Cond, Function, IdMap, Module, Op, Operand, Terminator};
@@ -9,6 +10,7 @@ use crate::machine::Heat;
 
 const ROUNDS: f32 = 8.0;
 const COLD: f32 = 1.0 / 1024.0;
+const ENTERS_LOOP: f32 = 0.75;
 const EQUAL: f32 = 0.375;
 /// Bounds that keep the guesses finite, however long or deep the function.
 const MAX_ROUNDS: f32 = 1e8;
@@ -22,6 +24,33 @@ pub struct Flow {
     pub heat: IdMap<Block, Heat>,
     /// The probability of each block's first edge.
     pub first_edge: IdMap<Block, f32>,
+}
+
+/// Where an edge leads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outlook {
+    LeavesLoop,
+    Slow,
+    EntersLoop,
+    Plain,
+}
+
+/// The probability that a branch on the result of `test` takes its first edge.
+fn guess(test: Option<Op>, [first, second]: [Outlook; 2]) -> f32 {
+    let odds = [
+        (Outlook::LeavesLoop, 1.0 / ROUNDS),
+        (Outlook::Slow, COLD),
+        (Outlook::EntersLoop, ENTERS_LOOP),
+    ];
+    let telling = odds.into_iter().find(|&(outlook, _)| (first == outlook) != (second == outlook));
+    match (test, telling) {
+        (Some(Op::Overflows(_)), _) => COLD,
+        (_, Some((outlook, probability))) if outlook == first => probability,
+        (_, Some((_, probability))) => 1.0 - probability,
+        (Some(Op::Compare(Cond::Eq)), _) => EQUAL,
+        (Some(Op::Compare(Cond::Ne)), _) => 1.0 - EQUAL,
+        _ => 0.5,
+    }
 }
 
 impl Flow {
@@ -69,34 +98,28 @@ impl Flow {
                     _ => function.successors(block).all(|target| is_slow[target]),
                 };
             if let Terminator::Branch(condition, edges) = function.terminator(block) {
-                let targets = edges.each_ref().map(|edge| edge.target);
+                let outlooks = edges
+                    .each_ref()
+                    .map(|edge| self.outlook(function, block, edge.target, is_slow[edge.target]));
                 let test = function.definition(*condition).map(|inst| inst.op);
-                self.first_edge[block] =
-                    self.guess(block, test, targets, targets.map(|t| is_slow[t]));
+                self.first_edge[block] = guess(test, outlooks);
             }
         }
     }
 
-    /// The probability that a branch takes the first of its `targets`.
-    fn guess(
-        &self,
-        block: Block,
-        test: Option<Op>,
-        targets: [Block; 2],
-        is_slow: [bool; 2],
-    ) -> f32 {
-        let within = self.loops.innermost(block);
-        let leaves =
-            targets.map(|target| within.is_some_and(|id| !self.loops.contains(id, target)));
-        match (test, leaves, is_slow) {
-            (Some(Op::Overflows(_)), ..) => COLD,
-            (_, [true, false], _) => 1.0 / ROUNDS,
-            (_, [false, true], _) => 1.0 - 1.0 / ROUNDS,
-            (.., [true, false]) => COLD,
-            (.., [false, true]) => 1.0 - COLD,
-            (Some(Op::Compare(Cond::Eq)), ..) => EQUAL,
-            (Some(Op::Compare(Cond::Ne)), ..) => 1.0 - EQUAL,
-            _ => 0.5,
+    fn outlook(&self, function: &Function, from: Block, to: Block, is_slow: bool) -> Outlook {
+        let starts_loop =
+            |block| self.loops.headed_by(block).is_some_and(|id| !self.loops.contains(id, from));
+        if self.loops.innermost(from).is_some_and(|id| !self.loops.contains(id, to)) {
+            Outlook::LeavesLoop
+        } else if is_slow {
+            Outlook::Slow
+        } else if starts_loop(to)
+            || matches!(function.terminator(to), Terminator::Jump(edge) if starts_loop(edge.target))
+        {
+            Outlook::EntersLoop
+        } else {
+            Outlook::Plain
         }
     }
 

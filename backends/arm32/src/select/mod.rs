@@ -18,6 +18,7 @@ mod constants;
 mod flow;
 mod operands;
 mod returns;
+mod schedule;
 mod variables;
 
 use ir::{Block, FuncId, Id, IdMap, Span, Terminator, Value};
@@ -25,6 +26,7 @@ use ir::{Block, FuncId, Id, IdMap, Span, Terminator, Value};
 use self::flow::Flow;
 use self::operands::Usage;
 use crate::asm::{self, Cond, Direction, Reg};
+use crate::convention::{GLOBALS, GLOBALS_REG};
 use crate::machine::{
     BasicBlock, Edge, Exit, Function, Inst, Loop, Op, Origin, Place, Slot, reg_of,
 };
@@ -35,6 +37,9 @@ use crate::{Target, frame};
 pub fn select(module: &ir::Module, target: &Target, id: FuncId) -> Function {
     let source = &module[id];
     let flow = Flow::new(module, source);
+    let mut function = empty_function(id, source, &flow);
+    let takes_globals = target.conventions.takes_globals(Some(id));
+    let passed_globals = takes_globals.then(|| function.regs.push(Origin::Passed(GLOBALS)));
     let mut selector = Selector {
         module,
         target,
@@ -42,7 +47,8 @@ pub fn select(module: &ir::Module, target: &Target, id: FuncId) -> Function {
         flow: &flow,
         usage: operands::usage(source, &flow.order),
         is_wanted: IdMap::filled(source.value_bound(), false),
-        function: empty_function(id, source, &flow),
+        function,
+        passed_globals,
         block: source.entry(),
         out: Vec::new(),
         span: Span::NONE,
@@ -50,8 +56,13 @@ pub fn select(module: &ir::Module, target: &Target, id: FuncId) -> Function {
     };
     flow.order.iter().rev().for_each(|&block| selector.block(block));
     let mut function = selector.function;
+    if let Some(globals) = passed_globals {
+        function.blocks[source.entry()].params.push(globals);
+        function.arrivals.push(Place::Reg(GLOBALS_REG));
+    }
     variables::clear_unset(source, &flow, &mut function);
     if target.optimise {
+        schedule::delay_steps(&mut function);
         returns::duplicate(&mut function);
         constants::share(&mut function, &flow);
         frame::put_frameless_first(&mut function);
@@ -87,6 +98,7 @@ struct Selector<'a> {
     /// Whether an instruction selected so far reads the value's register.
     is_wanted: IdMap<Value, bool>,
     function: Function,
+    passed_globals: Option<Reg>,
     block: Block,
     /// The code of the block so far, backwards but for that of the current instruction.
     out: Vec<Inst>,

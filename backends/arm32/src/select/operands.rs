@@ -4,9 +4,9 @@ use ir::{BinOp, Block, Id, IdMap, Op, Operand, Value};
 
 use super::Selector;
 use crate::asm::{self, Address, Indexing, Offset, Reg, Shift};
+use crate::convention::GLOBALS;
 use crate::data;
 use crate::machine::{Constant, Origin, Place, reg_of};
-use crate::symbols::Support;
 
 /// How a value is used. Folding an instruction into some of its users gains nothing if another
 /// needs the result anyway, and keeps its operands alive for longer.
@@ -73,6 +73,11 @@ impl<'a> Selector<'a> {
             Place::Constant(constant) => self.constant_reg(constant),
             Place::Slot(_) => unreachable!("no operand is a slot"),
         }
+    }
+
+    /// The address of the globals in a register.
+    pub(super) fn globals(&mut self) -> Reg {
+        self.passed_globals.unwrap_or_else(|| self.constant_reg(GLOBALS))
     }
 
     pub(super) fn constant_reg(&mut self, constant: Constant) -> Reg {
@@ -202,8 +207,7 @@ impl<'a> Selector<'a> {
             && self.target.optimise
             && offset + bytes <= Address::REACH
         {
-            let globals = self.constant_reg(Constant::Address(Support::Globals.label()));
-            return Address::at(globals, offset + bytes);
+            return Address::at(self.globals(), offset + bytes);
         }
         Address::at(self.reg(base), bytes)
     }

@@ -44,7 +44,7 @@ fn absorb_successor(function: &mut Function, block: Block) {
     let mut rename = |reg: &mut Reg, role: Role| {
         if let Some(&(_, new)) = renamed.iter().find(|(old, _)| old == reg) {
             *reg = new;
-        } else if role == Role::Write || function.regs[*reg] != Origin::Computed {
+        } else if role == Role::Write || matches!(function.regs[*reg], Origin::Constant(_)) {
             let new = function.regs.push(function.regs[*reg]);
             renamed.push((std::mem::replace(reg, new), new));
         }

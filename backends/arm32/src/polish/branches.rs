@@ -1,4 +1,5 @@
-//! If-conversion: conditional execution in place of short branches.
+//! Removes jumps and branches: by joining blocks, by copying short ones, and by *if-conversion* to
+//! conditional execution.
 //!
 //! ```text
 //!     bge skip
@@ -6,10 +7,9 @@
 //! skip:
 //! ```
 //!
-//! An instruction takes its step even when its condition fails, so this is done only where the
+//! An instruction takes its step even when its condition fails, so that is done only where the
 //! expected count does not grow.
 
-use analysis::Cfg;
 use ir::{Block, IdMap};
 
 use crate::asm::Cond;
@@ -17,9 +17,30 @@ use crate::machine::{BasicBlock, Edge, Exit, Function, Inst, Op, Place};
 
 /// No longer arm could pay, but for one that is all but certain to run.
 const MAX_ARM: usize = 4;
+/// A jump to a block of up to this many instructions is replaced by a copy of it.
+const COPIED: usize = 5;
+const COPIED_IN_LOOPS: usize = 12;
+
+/// Leaves the blocks in reverse postorder, and gives the number of edges into each.
+pub fn simplify(function: &mut Function) -> IdMap<Block, usize> {
+    skip_empty_blocks(function);
+    let cfg = function.cfg();
+    let mut ways_in = IdMap::filled(cfg.bound(), 0);
+    cfg.order().iter().for_each(|&block| ways_in[block] = cfg.predecessors(block).len());
+    ways_in[cfg.entry()] = 1;
+    let mut converter = Converter { function, ways_in };
+    converter.repeat(cfg.order(), Converter::absorb_successor);
+    converter
+        .repeat(cfg.order(), |this, block| this.absorb_arms(block) || this.absorb_successor(block));
+    converter.copy_targets(cfg.order());
+    converter.repeat(cfg.order(), Converter::absorb_successor);
+    let Converter { function, ways_in } = converter;
+    function.order = cfg.order().iter().copied().filter(|&block| ways_in[block] > 0).collect();
+    ways_in
+}
 
 /// Leads each edge past the blocks that only jump on.
-pub fn skip_empty_blocks(function: &mut Function) {
+fn skip_empty_blocks(function: &mut Function) {
     let mut beyond: IdMap<Block, Block> = function.blocks.ids().collect();
     for &block in function.order.iter().rev() {
         if let BasicBlock { insts, exit: Exit::Jump(edge), .. } = &function.blocks[block]
@@ -39,23 +60,6 @@ pub fn skip_empty_blocks(function: &mut Function) {
     }
 }
 
-pub fn convert(function: &mut Function, cfg: &Cfg) {
-    let mut ways_in = IdMap::filled(cfg.bound(), 0);
-    cfg.order().iter().for_each(|&block| ways_in[block] = cfg.predecessors(block).len());
-    ways_in[cfg.entry()] = 1;
-    let mut converter = Converter { function, ways_in };
-    for &block in cfg.order() {
-        while converter.ways_in[block] > 0 && converter.absorb_successor(block) {}
-    }
-    for &block in cfg.order() {
-        while converter.ways_in[block] > 0
-            && (converter.absorb_arms(block) || converter.absorb_successor(block))
-        {}
-    }
-    let Converter { function, ways_in } = converter;
-    function.order.retain(|&block| ways_in[block] > 0);
-}
-
 struct Converter<'a> {
     function: &'a mut Function,
     /// None lead to a block that has been absorbed.
@@ -63,6 +67,43 @@ struct Converter<'a> {
 }
 
 impl Converter<'_> {
+    fn repeat(&mut self, order: &[Block], improve: impl Fn(&mut Self, Block) -> bool) {
+        for &block in order {
+            while self.ways_in[block] > 0 && improve(self, block) {}
+        }
+    }
+
+    /// Of the jumps to a block, only one can fall through. The others get a copy if it is short.
+    fn copy_targets(&mut self, order: &[Block]) {
+        let blocks = &self.function.blocks;
+        let mut jumps = Vec::new();
+        for &block in order.iter().filter(|&&block| self.ways_in[block] > 0) {
+            if let (Exit::Jump(edge), false) = (&blocks[block].exit, blocks[block].heat.is_cold) {
+                jumps.push((edge.target, blocks[block].heat.frequency, block));
+            }
+        }
+        jumps.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        for &(target, frequency, block) in
+            jumps.chunk_by(|a, b| a.0 == b.0).flat_map(|same| &same[1..])
+        {
+            let blocks = &mut self.function.blocks;
+            let limit = if blocks[block].heat.rounds > 1.0 { COPIED_IN_LOOPS } else { COPIED };
+            if block != target && blocks[target].insts.len() <= limit {
+                let copy = blocks[target].clone();
+                blocks[target].heat.frequency = (copy.heat.frequency - frequency).max(0.0);
+                self.ways_in[target] -= 1;
+                copy.exit.successors().for_each(|next| self.ways_in[next] += 1);
+                self.append(block, copy);
+            }
+        }
+    }
+
+    fn append(&mut self, block: Block, mut next: BasicBlock) {
+        let body = &mut self.function.blocks[block];
+        body.insts.append(&mut next.insts);
+        (body.exit, body.exit_span) = (next.exit, next.exit_span);
+    }
+
     /// Joins a block to the one that it jumps to, if nothing else goes there.
     fn absorb_successor(&mut self, block: Block) -> bool {
         let Exit::Jump(Edge { target, .. }) = self.function.blocks[block].exit else {
@@ -72,10 +113,8 @@ impl Converter<'_> {
             return false;
         }
         self.ways_in[target] = 0;
-        let mut next = std::mem::take(&mut self.function.blocks[target]);
-        let body = &mut self.function.blocks[block];
-        body.insts.append(&mut next.insts);
-        (body.exit, body.exit_span) = (next.exit, next.exit_span);
+        let next = std::mem::take(&mut self.function.blocks[target]);
+        self.append(block, next);
         true
     }
 
