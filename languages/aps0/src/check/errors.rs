@@ -126,7 +126,8 @@ impl Checker<'_, '_, '_> {
     /// Points at where a name got its type, if the expression is a name of the program.
     fn with_declaration(&self, error: Diagnostic, expr: &Expr) -> Diagnostic {
         let level = matches!(expr.kind, ExprKind::Name(_)).then(|| self.scopes.find(expr.span));
-        match level.flatten().map(|level| self.scopes.bindings()[level].span) {
+        let declared = level.flatten().map(|level| self.scopes.bindings()[level].span);
+        match declared.filter(|&span| error.related.iter().all(|label| label.span != span)) {
             Some(span) => error.related(span, format!("`{}` is declared here", self.quote(span))),
             None => error,
         }
@@ -157,6 +158,9 @@ impl Checker<'_, '_, '_> {
                     error.note(
                         "the only primitives are `not`, `eq`, `lt`, `add`, `sub`, `mul` and `div`",
                     )
+                }
+                _ if error.primary.text.is_empty() && error.related.is_empty() => {
+                    error.note("a name is a parameter, or comes from an earlier `CONST` or `FUN`")
                 }
                 _ => error,
             },

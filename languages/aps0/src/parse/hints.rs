@@ -49,6 +49,11 @@ fn foreign(stuck: &Stuck) -> Option<Diagnostic> {
         "*" => "mul",
         "/" => "div",
         "<" => "lt",
+        "=" if behind(stuck, 2) == "let" => {
+            let note =
+                "APS0 has no `let`: use a `CONST`, or apply a function, as in `([x:int] x 1)`";
+            return Some(stuck.diagnostic().note(note));
+        }
         "=" if stuck.unclosed().is_some_and(|(opener, _)| opener.text == "(") => "eq",
         "=" => return Some(stuck.diagnostic().note("a definition has no `=`: `CONST x int 1`")),
         _ if stuck.text[stuck.offset..].starts_with('_') => {
