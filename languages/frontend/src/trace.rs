@@ -57,6 +57,21 @@ pub struct Part {
     pub omitted: usize,
 }
 
+impl Part {
+    /// The top few `items` of a stack whose top is last, each abridged.
+    pub fn stack<T: fmt::Display>(
+        title: &'static str,
+        items: impl DoubleEndedIterator<Item = T> + ExactSizeIterator,
+    ) -> Part {
+        const MOST_ITEMS: usize = 12;
+        const MOST_CHARACTERS: usize = 60;
+        let omitted = items.len().saturating_sub(MOST_ITEMS);
+        let entry =
+            |item| Entry { key: None, value: abridge(item, MOST_CHARACTERS), points_to: vec![] };
+        Part { title, entries: items.rev().take(MOST_ITEMS).map(entry).collect(), omitted }
+    }
+}
+
 /// One item of a [`Part`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
