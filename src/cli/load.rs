@@ -102,7 +102,13 @@ fn language_hint(source: &Source, read_as: Option<&dyn Language>) -> Option<Stri
     let other = registry::recognise(source)?;
     // Another edition of the same language is worth naming only if it takes the program.
     let is_edition = read_as.is_some_and(|language| language.extension() == other.extension());
-    if is_edition && other.check(source).program.is_none() {
+    // Any other must at least get farther: the broken term `Mul(2, 1)` is also a call in IMP.
+    let first_error = |language: &dyn Language| {
+        let found = language.check(source).diagnostics.into_iter();
+        let errors = found.filter(|one| one.severity != frontend::Severity::Warning);
+        errors.map(|error| error.primary.span.start).min()
+    };
+    if first_error(other).is_some_and(|at| is_edition || Some(at) < read_as.and_then(first_error)) {
         return None;
     }
     let name = other.name();
