@@ -13,6 +13,9 @@ pub static LANGUAGES: &[&dyn Language] = &[
     &refs::Dialect::Rec,
     &refs::Dialect::ImplicitRefs,
     &refs::Dialect::ExplicitRefs,
+    &imp::IMP,
+    &imp::PI,
+    &calc::Calc,
     &crate::ir_language::IrText,
 ];
 

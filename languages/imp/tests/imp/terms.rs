@@ -1,0 +1,113 @@
+//! Denotations, the term notation, the generators, and the parsers under strain.
+
+use frontend::{Language, Portability, Source, with_large_stack};
+use ir::run::{End, Limits};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+use wacc_lab_imp::{IMP, PI, Pi};
+
+use crate::{accept, messages, run};
+
+fn generated(language: &Pi, seed: u64) -> String {
+    language.generate(seed, Portability::Native).expect("there is a generator").text
+}
+
+#[test]
+fn imp_has_its_denotation() {
+    let text = "let var z = 1 in let fn f(x) = let var y = x in
+          while not (y == 0) do z := z * y y := y - 1
+        in let rec g() = if True then nop f(2) g() else nop in f(10)";
+    insta::assert_snapshot!(accept(&IMP, text).tree_text());
+}
+
+#[test]
+fn generated_programs_end_and_survive_printing_as_terms() {
+    let limits = Limits { steps: 2_000_000, ..Limits::default() };
+    for language in [&IMP, &PI] {
+        let mut finished = 0;
+        for seed in 0..100 {
+            let program = accept(language, &generated(language, seed));
+            let term = accept(&PI, &program.tree_text());
+            let ((output, outcome), again) =
+                (run(&*program, limits, None), run(&*term, limits, None));
+            assert!(matches!(outcome.end, End::Exit(0) | End::Error { .. }), "{seed}: {outcome:?}");
+            assert_eq!((output, outcome.steps), (again.0, again.1.steps), "{seed}");
+            finished += usize::from(matches!(outcome.end, End::Exit(0)));
+        }
+        assert!((80..100).contains(&finished), "{finished} of 100 ran to the end");
+    }
+}
+
+#[test]
+fn deep_and_long_programs_work_and_deeper_ones_are_refused() {
+    let shapes: [fn(usize) -> (&'static Pi, String); 5] = [
+        |n| (&IMP, format!("let var x = {}1{} in nop", "(0 + ".repeat(n), ")".repeat(n))),
+        |n| (&IMP, format!("let var x = {}1 in nop", "0 + ".repeat(n))),
+        |n| (&IMP, format!("let var x = 1 in nop {}nop", "let var y = x in ".repeat(n))),
+        |n| {
+            (
+                &IMP,
+                format!("let var x = 1 in {}nop{}", "let fn f() = ".repeat(n), " in f()".repeat(n)),
+            )
+        },
+        |n| (&PI, format!("Bind(Id(x), Ref({}Num(1){}))", "Sum(Num(0), ".repeat(n), ")".repeat(n))),
+    ];
+    let works = |language, text: &str| {
+        let program = accept(language, text);
+        assert_eq!(run(&*program, Limits::default(), None).0, "x = 1\n");
+        assert!(program.tree_text().len() < 20 * text.len());
+        assert!(program.lower().is_ok() && !program.tree().children.is_empty());
+    };
+    let all = || {
+        for shape in shapes {
+            let ((language, deep), (_, deeper)) = (shape(10_000), shape(50_000));
+            works(language, &deep);
+            assert!(messages(language, &deeper).contains("nests too deeply"));
+        }
+        works(&IMP, &format!("let var x = 0 in {}", "x := 1 ".repeat(50_000)));
+    };
+    with_large_stack(all).unwrap();
+}
+
+/// Were a failed command tried again by each list around it, this would never end.
+#[test]
+fn a_mistake_under_many_open_bodies_is_found_at_once() {
+    let text = "while True do nop while True do nop if True then ".repeat(40) + "?";
+    assert!(messages(&IMP, &text).contains("found `?`"));
+}
+
+const PIECES: &str = "let var fn rec in while do if then else nop not and := = == < + ( ) , [ ] # \
+                      \" 0 x1 f3 True é Id Ref DeRef Abs Blk Nop Num(1) Id(x1) Call()";
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_changed_program_is_run_or_refused_but_never_panics(
+        is_imp: bool,
+        seed: u64,
+        edits in prop::collection::vec((any::<Index>(), 0..3_usize, select(Vec::from_iter(PIECES.split(' ')))), 1..3),
+    ) {
+        let language = if is_imp { &IMP } else { &PI };
+        let text = generated(language, seed).replace('(', " ( ").replace(')', " ) ");
+        let mut words: Vec<&str> = text.split_whitespace().collect();
+        for (place, removed, piece) in edits {
+            let start = place.index(words.len());
+            words.splice(start..words.len().min(start + removed), [piece]);
+        }
+        let source = Source::new("changed", words.join(" "));
+        let checked = language.check(&source);
+        let said: String = checked.diagnostics.iter().map(|one| one.render(&source, false)).collect();
+        prop_assert_eq!(checked.program.is_none(), said.contains("error"), "{}", said);
+        if let Some(program) = checked.program {
+            run(&*program, Limits { steps: 10_000, memory_bytes: 1 << 16 }, None);
+            prop_assert!(program.lower().is_ok());
+        }
+    }
+}
