@@ -31,5 +31,6 @@ pub mod engine;
 mod ir_language;
 pub mod pipeline;
 pub mod registry;
+pub mod view;
 
 pub use {arm32, frontend, ir, passes};

@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+
 use super::Failure;
 
 /// The most symbolic links that are followed, as on Linux.
@@ -48,6 +50,25 @@ impl Destination {
                 .map_err(|error| Failure::io(format!("cannot write {}", path.display()), error)),
         }
     }
+}
+
+/// The format that `--format` has `chosen`, or else the one that the extension of the file names.
+pub fn format_of<F: ValueEnum>(
+    destination: &Destination,
+    chosen: Option<F>,
+    default: F,
+) -> Result<F, Failure> {
+    let extension = match destination {
+        Destination::File(path) if chosen.is_none() => path.extension(),
+        _ => None,
+    };
+    let Some(extension) = extension else { return Ok(chosen.unwrap_or(default)) };
+    F::from_str(&extension.to_string_lossy(), true).map_err(|_| {
+        let known = F::value_variants().iter().filter_map(F::to_possible_value);
+        let known: Vec<_> = known.map(|format| format!(".{}", format.get_name())).collect();
+        let (unknown, known) = (extension.display(), known.join(" or "));
+        Failure::Usage(format!("cannot write a .{unknown} file: end its name in {known}"))
+    })
 }
 
 /// Writes to stdout. Unlike `print!`, it does not panic at a closed pipe or a full disk.

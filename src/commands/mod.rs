@@ -4,6 +4,7 @@ mod check;
 mod compile;
 mod completions;
 mod fuzz;
+mod graph;
 mod list;
 mod run;
 mod test;
@@ -17,6 +18,7 @@ pub enum Command {
     Check(check::Check),
     Compile(compile::Compile),
     Run(run::Run),
+    Graph(graph::Graph),
     Test(test::Test),
     Fuzz(fuzz::Fuzz),
     List(list::List),
@@ -29,6 +31,7 @@ impl Command {
             Command::Check(command) => command.run(messages),
             Command::Compile(command) => command.run(messages),
             Command::Run(command) => command.run(messages),
+            Command::Graph(command) => command.run(messages),
             Command::Test(command) => command.run(messages),
             Command::Fuzz(command) => command.run(messages),
             Command::List(command) => command.run(),

@@ -122,7 +122,8 @@ impl Names<'_> {
         })
     }
 
-    fn item(self, item: &Item) -> impl Display {
+    /// A line of the assembly file.
+    pub fn item(self, item: &Item) -> impl Display {
         fmt::from_fn(move |out| match *item {
             Item::Label(label) => write!(out, "{}:", self.label(label)),
             Item::LabelAhead(label, bytes) => write!(out, "{} = . + {bytes}", self.label(label)),

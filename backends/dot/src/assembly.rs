@@ -1,0 +1,107 @@
+//! Finds the blocks in finished assembly, which has only labels and branches left.
+
+use arm32::asm::{Cond, Direction, Inst, Item, Label, Op, Program, Reg, Routine};
+use ir::text::Line;
+use ir::{Block, Id, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::listing::{Form, Listing, blocks_of};
+
+/// How control leaves a block.
+#[derive(Default)]
+struct Exit {
+    jumps_to: Option<Label>,
+    /// Whether it never runs on into the next block.
+    stops: bool,
+}
+
+impl Listing {
+    /// A branch out of the routine, as to a trap's handler, is no edge.
+    pub fn of_assembly(program: &Program, routine: &Routine) -> Listing {
+        let names = program.names();
+        let targets = jump_targets(routine);
+        let mut starts = FxHashMap::from_iter([(routine.label, Block::new(0))]);
+        let mut exits = vec![Exit::default()];
+        let text = format!("{}:", names.label(routine.label));
+        let mut lines =
+            vec![Line { text, block: Some(Block::new(0)), value: None, span: Span::NONE }];
+        let mut has_ended = false;
+        for item in &routine.items {
+            let target = label_of(item).filter(|label| targets.contains(label));
+            if target.is_some() || (has_ended && matches!(item, Item::Inst(_))) {
+                starts.extend(target.map(|label| (label, Block::new(exits.len()))));
+                exits.push(Exit::default());
+                has_ended = false;
+            }
+            let last = exits.len() - 1;
+            let block = (!has_ended).then(|| Block::new(last));
+            let text = names.item(item).to_string();
+            let Item::Inst(inst) = item else {
+                lines.push(Line { text, block, value: None, span: Span::NONE });
+                continue;
+            };
+            lines.push(Line { text, block, value: inst.value, span: inst.span });
+            let jumps_to = jump_target(inst).filter(|label| targets.contains(label));
+            let stops = inst.cond == Cond::Always && leaves(inst.op);
+            has_ended = stops || jumps_to.is_some();
+            exits[last] = Exit { jumps_to, stops };
+        }
+        let blocks = blocks_of(&lines, |block| {
+            let (exit, next) = (&exits[block.index()], block.index() + 1);
+            let onward = (!exit.stops && next < exits.len()).then(|| Block::new(next));
+            exit.jumps_to.map(|label| starts[&label]).into_iter().chain(onward).collect()
+        });
+        let mut listing =
+            Listing { name: routine.name.clone(), form: Form::Assembly, lines, blocks };
+        listing.name_blocks_by_label();
+        listing
+    }
+
+    /// `.L4`, then `.L4+1` and `.L4+2` for the blocks that follow it without a label.
+    fn name_blocks_by_label(&mut self) {
+        let (mut label, mut distance) = ("", 0);
+        for block in &mut self.blocks {
+            (label, distance) = match self.lines[block.lines.start].text.strip_suffix(':') {
+                Some(own) => (own, 0),
+                None => (label, distance + 1),
+            };
+            block.name = if distance == 0 { label.into() } else { format!("{label}+{distance}") };
+        }
+    }
+}
+
+/// The labels of the routine that it also jumps to.
+fn jump_targets(routine: &Routine) -> FxHashSet<Label> {
+    let own: FxHashSet<_> =
+        routine.items.iter().filter_map(label_of).chain([routine.label]).collect();
+    let jumps = routine.items.iter().filter_map(|item| match item {
+        Item::Inst(inst) => jump_target(inst),
+        _ => None,
+    });
+    jumps.filter(|label| own.contains(label)).collect()
+}
+
+fn label_of(item: &Item) -> Option<Label> {
+    match item {
+        Item::Label(label) => Some(*label),
+        _ => None,
+    }
+}
+
+fn jump_target(inst: &Inst) -> Option<Label> {
+    match inst.op {
+        Op::Branch { link: false, target } => Some(target),
+        _ => None,
+    }
+}
+
+/// Whether control does not reach the instruction after this one.
+fn leaves(op: Op) -> bool {
+    match op {
+        Op::Branch { link, .. } | Op::BranchTo { link, .. } => !link,
+        Op::TransferMany { direction: Direction::Load, regs, .. } => regs.contains(Reg::PC),
+        Op::Transfer { direction: Direction::Load, reg, .. } => reg == Reg::PC,
+        Op::Undefined => true,
+        _ => false,
+    }
+}

@@ -1,0 +1,66 @@
+//! The one door to Graphviz, in the form of the crate `graphviz-pure` (EPL-2.0).
+
+use serde::Deserialize;
+
+use crate::Picture;
+
+/// Graphviz measures text as Courier and Helvetica. These fonts are as wide, and easier on the eye.
+const FONTS: [(&str, &str); 2] = [
+    ("Courier,monospace", "Menlo,'DejaVu Sans Mono','Liberation Mono',monospace"),
+    ("Helvetica,sans-Serif", "Helvetica,Arial,'Liberation Sans',sans-serif"),
+];
+
+/// Why a picture could not be laid out.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(
+        "the graph has {nodes} nodes and {edges} edges, and SVG is drawn for at most {} together",
+        Picture::MAX_SVG_SIZE
+    )]
+    TooLarge { nodes: usize, edges: usize },
+    #[error("Graphviz could not lay out the graph: {0}")]
+    Layout(String),
+}
+
+/// A graph with its positions, in points and with y upwards. Graphviz gives numbers as text.
+#[derive(Deserialize)]
+pub struct Placed {
+    pub bb: String,
+    /// Clusters and nodes.
+    #[serde(default)]
+    pub objects: Vec<PlacedPart>,
+    #[serde(default)]
+    pub edges: Vec<PlacedPart>,
+}
+
+/// A cluster, a node or an edge of a [`Placed`] graph.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct PlacedPart {
+    pub id: String,
+    /// The corners of a cluster.
+    pub bb: String,
+    /// The centre of a node, or the spline of an edge.
+    pub pos: String,
+}
+
+pub fn svg(dot: &str) -> Result<String, Error> {
+    let svg = render(dot, "svg")?;
+    // Comments and titles hold the names of nodes, which mean nothing to a reader.
+    let is_noise = |line: &str| line.starts_with("<!--") || line.starts_with("<title>");
+    let element = &svg[svg.find("<svg").unwrap_or(0)..];
+    let kept: String = element.split_inclusive('\n').filter(|line| !is_noise(line)).collect();
+    Ok(FONTS.iter().fold(kept, |svg, (measured, shown)| {
+        svg.replace(&format!("font-family=\"{measured}\""), &format!("font-family=\"{shown}\""))
+    }))
+}
+
+pub fn place(dot: &str) -> Result<Placed, Error> {
+    serde_json::from_str(&render(dot, "json0")?).map_err(|error| Error::Layout(error.to_string()))
+}
+
+fn render(dot: &str, format: &str) -> Result<String, Error> {
+    let rendered = graphviz_pure::render_dot(dot, "dot", format);
+    Ok(rendered.map_err(|error| Error::Layout(error.to_string()))?.into_output())
+}

@@ -1,0 +1,98 @@
+//! A finished picture, and the writer of its DOT text.
+
+use std::fmt::{Display, Write};
+
+use crate::graphviz::{self, Error};
+use crate::label::{self, CODE_FONT, INK, MUTED, RULE, TEXT_FONT};
+
+/// A graph in the DOT language.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Picture {
+    dot: String,
+    nodes: usize,
+    edges: usize,
+}
+
+impl Picture {
+    /// The most nodes and edges, together, that [`Picture::svg`] lays out.
+    pub const MAX_SVG_SIZE: usize = 3000;
+
+    pub fn dot(&self) -> &str {
+        &self.dot
+    }
+
+    /// The number of nodes and edges together.
+    pub fn size(&self) -> usize {
+        self.nodes + self.edges
+    }
+
+    /// An `<svg>` element, which is also a whole SVG file.
+    pub fn svg(&self) -> Result<String, Error> {
+        if self.size() > Picture::MAX_SVG_SIZE {
+            return Err(Error::TooLarge { nodes: self.nodes, edges: self.edges });
+        }
+        graphviz::svg(&self.dot)
+    }
+}
+
+/// Writes a picture. Names and attributes are DOT already: users' text belongs in labels.
+pub(crate) struct Writer(Picture);
+
+impl Writer {
+    /// `kind` names the graph, and starts the id of each of its elements in the SVG.
+    pub fn new(kind: &str, attributes: &str) -> Writer {
+        let dot = format!(
+            "digraph {kind} {{\n\
+             graph [id={kind} fontname={TEXT_FONT} fontsize=11 fontcolor=\"{MUTED}\" \
+             labeljust=l pad=0.15 nodesep=0.3 ranksep=0.35 {attributes}]\n\
+             node [fontname={CODE_FONT} fontsize=12 fontcolor=\"{INK}\" color=\"{RULE}\" shape=box \
+             style=\"rounded,filled\" fillcolor=white margin=\"0.1,0.05\" width=0.4 height=0.3]\n\
+             edge [fontname={TEXT_FONT} fontsize=10 fontcolor=\"{MUTED}\" color=\"{MUTED}\" \
+             arrowsize=0.7]\n"
+        );
+        Writer(Picture { dot, nodes: 0, edges: 0 })
+    }
+
+    pub fn statement(&mut self, statement: impl Display) {
+        let _ = writeln!(self.0.dot, "{statement}");
+    }
+
+    /// `label` is markup.
+    pub fn node(&mut self, name: impl Display, label: &str, attributes: &str) {
+        self.0.nodes += 1;
+        self.statement(format_args!("{name} [label=<{label}> {attributes}]"));
+    }
+
+    pub fn edge(&mut self, from: impl Display, to: impl Display, attributes: &str) {
+        self.0.edges += 1;
+        match attributes {
+            "" => self.statement(format_args!("{from} -> {to}")),
+            _ => self.statement(format_args!("{from} -> {to} [{attributes}]")),
+        }
+    }
+
+    /// Frames the nodes that `inside` writes.
+    pub fn cluster(
+        &mut self,
+        name: impl Display,
+        title: &str,
+        attributes: &str,
+        inside: impl FnOnce(&mut Writer),
+    ) {
+        self.statement(format_args!("subgraph cluster_{name} {{"));
+        self.statement(format_args!("graph [label=<{}> {attributes}]", label::text(title)));
+        inside(self);
+        self.statement('}');
+    }
+
+    /// Sets the part of one function apart from the others, under its name.
+    pub fn function(&mut self, index: usize, name: &str, inside: impl FnOnce(&mut Writer)) {
+        let look = format!("class=function fontsize=14 fontcolor=\"{INK}\" color=transparent");
+        self.cluster(format_args!("f{index}"), name, &look, inside);
+    }
+
+    pub fn finish(mut self) -> Picture {
+        self.statement('}');
+        self.0
+    }
+}

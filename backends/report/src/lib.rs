@@ -1,0 +1,5 @@
+//! Reports of a compilation.
+
+mod diff;
+
+pub use diff::{Diff, Edit};

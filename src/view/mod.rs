@@ -1,0 +1,36 @@
+//! Views of a compilation: listings, their diffs, pictures and reports.
+//!
+//! The back ends `dot` and `report` do the drawing. This module runs the pipeline and the engines
+//! for them, and hands over what came out.
+
+mod listing;
+mod picture;
+mod traces;
+
+use crate::pipeline;
+
+pub use dot::{Form, Listing, Picture};
+pub use listing::listings;
+pub use picture::{PictureOptions, View, picture, picture_of_code};
+pub use report::{Diff, Edit};
+
+/// Why there is no picture or report.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    Pipeline(#[from] pipeline::Error),
+    #[error(transparent)]
+    Drawing(#[from] dot::Error),
+    #[error("there is no function `{name}` at this stage; there are {}", some_of(.known))]
+    UnknownFunction { name: String, known: Vec<String> },
+    /// The options ask for something that this program or stage does not have.
+    #[error("{0}")]
+    Unavailable(String),
+}
+
+fn some_of(names: &[String]) -> String {
+    const MOST: usize = 20;
+    let rest = names.len().checked_sub(MOST + 1).map(|more| format!(" and {} more", more + 1));
+    names[..names.len().min(MOST)].join(", ") + &rest.unwrap_or_default()
+}
