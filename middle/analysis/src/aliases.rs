@@ -64,7 +64,9 @@ enum Part {
 /// The part that an instruction fills from its argument `index`, or that it reads or writes.
 fn part(op: Op, index: usize) -> Option<Part> {
     match op {
-        Op::NewArray(e) | Op::GetElement(e) | Op::SetElement(e) => Some(Part::Elements(e)),
+        Op::NewArray(e) | Op::GetElement(e) | Op::SetElement(e) | Op::Fill(e) => {
+            Some(Part::Elements(e))
+        }
         Op::New(shape) => Some(Part::Field(Field { shape, index: index as u32 })),
         Op::GetField(field) | Op::SetField(field) => Some(Part::Field(field)),
         Op::Load(_) | Op::Store(_) => Some(Part::Memory),
@@ -159,7 +161,7 @@ impl Aliases {
     /// The memory that an instruction may change. Filling a new object changes nothing.
     pub fn writes(&self, id: FuncId, inst: &Inst) -> Locations {
         match inst.op {
-            Op::SetElement(_) | Op::SetField(_) | Op::Store(_) => {
+            Op::SetElement(_) | Op::Fill(_) | Op::SetField(_) | Op::Store(_) => {
                 self.location(id, inst).map_or(Locations::ALL, Locations::only)
             }
             Op::Call => self.written_by_call(inst.args[0]),
@@ -192,7 +194,7 @@ fn for_each_access(module: &Module, mut visit: impl FnMut(FuncId, &Function, Acc
                 Op::GetElement(_) | Op::GetField(_) | Op::Load(_) => {
                     report(args[0], 0, value.into())
                 }
-                Op::SetElement(_) | Op::SetField(_) | Op::Store(_) => {
+                Op::SetElement(_) | Op::Fill(_) | Op::SetField(_) | Op::Store(_) => {
                     report(args[0], 0, args[args.len() - 1]);
                 }
                 _ => {}

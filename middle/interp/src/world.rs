@@ -122,6 +122,9 @@ impl<'a, 'c> World<'a, 'c> {
                 let items = args.iter().map(|item| item & mask).collect();
                 return self.manual.allocate(element.into(), items);
             }
+            (Op::Fill(element), &[array, start, end, item]) => {
+                (start..end).try_for_each(|index| self.manual.set(array, element, index, item))?;
+            }
             (Op::FreeArray(element), &[array]) => self.manual.free(array, element.into())?,
             (Op::New(Shape::Pair), _) => return self.manual.allocate(Sort::Pair, args.into()),
             (Op::New(shape), _) => return self.managed.allocate(shape, args, frames),

@@ -46,6 +46,9 @@ pub enum Op {
     GetElement(Element),
     /// `set_element.int array, index, x`
     SetElement(Element),
+    /// `fill.int array, start, end, x`: sets the elements from `start` up to, but not including,
+    /// `end`. There is at least one, and all are in bounds.
+    Fill(Element),
     /// `free_array.int array`
     FreeArray(Element),
 
@@ -213,8 +216,8 @@ impl Op {
             Checked(..) | Check(..) | CheckIs(..) => Effect::Traps,
             Get(_) | GetElement(_) | GetField(_) | Load(_) => Effect::Reads,
             NewArray(_) | New(_) => Effect::Allocates,
-            Set(_) | Call | Print(_) | Read(_) | SetElement(_) | FreeArray(_) | SetField(_)
-            | FreePair | Store(_) | System(_) => Effect::Writes,
+            Set(_) | Call | Print(_) | Read(_) | SetElement(_) | Fill(_) | FreeArray(_)
+            | SetField(_) | FreePair | Store(_) | System(_) => Effect::Writes,
         }
     }
 
@@ -256,8 +259,8 @@ impl Op {
             NewArray(_) => Some(Type::Ref),
             GetElement(element) => Some(element.ty()),
             New(shape) => Some(shape.ty()),
-            Set(_) | Check(..) | Print(_) | SetElement(_) | FreeArray(_) | SetField(_)
-            | FreePair | CheckIs(..) | Store(_) => None,
+            Set(_) | Check(..) | Print(_) | SetElement(_) | Fill(_) | FreeArray(_)
+            | SetField(_) | FreePair | CheckIs(..) | Store(_) => None,
         })
     }
 }

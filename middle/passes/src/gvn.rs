@@ -14,6 +14,7 @@
 
 use analysis::{Dominators, ScopedMap, entry_condition};
 use ir::{Block, Cond, Effect, Function, Inst, Module, Op, Operand, Terminator, TrapId, Value};
+use rustc_hash::FxHashMap;
 
 use crate::Remarks;
 use crate::edit::{Substitution, decide_branch, drop_unreachable, each_function};
@@ -80,6 +81,8 @@ struct Numbering {
     /// Each expression's result, and for a computed one the block that holds it.
     table: ScopedMap<Expression, (Operand, Option<Block>)>,
     substitution: Substitution,
+    /// For a test that is made again, the first one: both stand for one condition.
+    first_tests: FxHashMap<Operand, Operand>,
 }
 
 impl Numbering {
@@ -105,7 +108,10 @@ impl Numbering {
     }
 
     fn computation(&mut self, block: Block, value: Value, inst: &Inst, remarks: &mut Remarks) {
-        let expression = Expression::new(inst.op, &inst.args);
+        let mut expression = Expression::new(inst.op, &inst.args);
+        if let (Op::Select, [condition, ..]) = (inst.op, &mut expression.1) {
+            *condition = self.first_tests.get(condition).copied().unwrap_or(*condition);
+        }
         // A machine leaves the outcome of a test in its flags. Testing again is cheaper than
         // keeping that in a register from one block to another.
         let is_test =
@@ -118,6 +124,10 @@ impl Numbering {
                 remarks.applied(inst.span, || "this was computed before, and is reused".into());
             }
             return self.substitution.replace(value, earlier);
+        }
+        if let Some((earlier, _)) = self.table.get(&expression) {
+            let first = self.first_tests.get(&earlier).copied().unwrap_or(earlier);
+            self.first_tests.insert(value.into(), first);
         }
         self.table.insert(expression, (value.into(), Some(block)));
         if let Op::Checked(arith, _) = inst.op {

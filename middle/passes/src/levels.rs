@@ -34,7 +34,11 @@ const O2: &[&str] = &[
     // Rotation comes first, since only code that is certain to run can be hoisted.
     "rotate simplify simplify-cfg thread copy-prop licm gvn",
     "peel gvn load-elim copy-prop simplify dce simplify-cfg",
-    "strength unroll copy-prop simplify-cfg simplify gvn load-elim dce",
+    // Unrolling a short loop away can make the loop around it short.
+    "fill unroll copy-prop simplify simplify-cfg strength unroll copy-prop simplify simplify-cfg",
+    // The copies have constant counters, and their tests repeat.
+    "ranges simplify thread copy-prop switch simplify-cfg select simplify-cfg",
+"gvn load-elim licm dce simplify-cfg",
     // Expansion spells out addresses and tag tests, which repeat and can be hoisted in their turn.
     "expand ssa inline simplify-cfg simplify thread copy-prop",
     "addresses gvn licm dce simplify-cfg dead-functions",

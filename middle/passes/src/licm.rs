@@ -32,6 +32,7 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         let mut hoister = Hoister {
             moves: IdMap::filled(function.value_bound(), 0),
             hoisted: IdMap::filled(loops.count(), Vec::new()),
+            is_chooser: choosers(function),
             invariance,
             dominators: &dominators,
             remarks,
@@ -93,6 +94,7 @@ struct Hoister<'a> {
     dominators: &'a Dominators,
     /// How many loops each instruction has left.
     moves: IdMap<Value, u8>,
+    is_chooser: IdMap<Value, bool>,
     /// What is to stand just before each loop.
     hoisted: IdMap<LoopId, Vec<Value>>,
     remarks: &'a mut Remarks,
@@ -117,7 +119,7 @@ impl Hoister<'_> {
                 loops[id].latches.iter().take(4).all(|&l| self.dominators.dominates(block, l));
             insts.retain(|&value| {
                 let inst = &function[value];
-                let is_invariant = self.invariance.holds(inst, id) && !is_test(inst.op);
+                let is_invariant = self.invariance.holds(inst, id) && (!is_test(inst.op) || self.is_chooser[value]);
                 let may_move = is_first || is_harmless(inst.op, is_every_round);
                 if is_invariant && may_move && self.moves[value] < MOST_LEVELS {
                     self.remarks.applied(inst.span, || format!("hoisted `{}` out of the loop", inst.op.mnemonic()));
@@ -150,12 +152,20 @@ fn is_test(op: Op) -> bool {
     matches!(op, Op::Compare(_) | Op::Overflows(_) | Op::Is(_) | Op::ExactCompare(_))
 }
 
+/// The tests that some `select` uses. That may be invariant too, and cannot leave without its test.
+fn choosers(function: &Function) -> IdMap<Value, bool> {
+    let mut is_chooser = IdMap::filled(function.value_bound(), false);
+    let selects = function.all_insts().filter(|&value| function[value].op == Op::Select);
+    selects.filter_map(|select| function[select].args[0].value()).for_each(|test| is_chooser[test] = true);
+    is_chooser
+}
+
 /// Whether running an instruction that might not have run does no harm, and is a good bet.
 fn is_harmless(op: Op, is_every_round: bool) -> bool {
     match op {
         Op::Binary(op) if op.is_division() => is_every_round,
         Op::Binary(_) | Op::LeadingZeros | Op::Length | Op::Copy => true,
-        Op::Select => is_every_round,
+        Op::Select | Op::Compare(_) => is_every_round,
         _ => false,
     }
 }

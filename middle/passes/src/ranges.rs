@@ -34,6 +34,7 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         let defined = ranges.visit(id, |point, known| match point {
             Point::Inst(value) => changes.inst(function, value, known, remarks),
             Point::End(block) => changes.branch(function, block, known, remarks),
+            Point::Edge(..) => {}
         });
         for value in function.all_insts() {
             let inst = &function[value];
@@ -109,6 +110,10 @@ impl Changes {
                     known.range(b)
                 )
             }),
+            // Counting down to zero sets a machine's zero flag by itself.
+            Op::Compare(Cond::Gt) if b == 0.into() && is_unsigned => {
+                self.operations.push((value, Op::Compare(Cond::Ne)));
+            }
             Op::Overflows(arith) if known.fits(arith, a, b) => {
                 self.substitution.replace(value, 0.into())
             }

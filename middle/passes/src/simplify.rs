@@ -100,8 +100,7 @@ fn put_constant_right(module: &Module, inst: &mut Inst) {
     inst.args.swap(0, 1);
 }
 
-/// A branch on `x ≠ 0` is a branch on `x`. One on `x = 0` is too, with its edges exchanged; that is
-/// only done where `x` is itself a test, so that the graph keeps the order of the source.
+/// A branch on the opposite of a test is a branch on the test, with its edges exchanged.
 fn simplify_branch(
     module: &Module,
     function: &mut Function,
@@ -110,17 +109,17 @@ fn simplify_branch(
 ) {
     let Terminator::Branch(condition, _) = *function.terminator(block) else { return };
     let laws = Laws { module, function };
-    let (tested, is_negated) = match laws.parts(substitution.resolve(condition)) {
-        Some((Op::Compare(Cond::Ne), &[tested, Int(0)])) => (tested, false),
-        Some((Op::Compare(Cond::Eq), &[tested, Int(0)])) if laws.is_test(tested) => (tested, true),
-        _ => return,
-    };
-    function.edit_terminator(block, |terminator| {
-        if let Terminator::Branch(condition, edges) = terminator {
-            *condition = tested;
-            edges.rotate_left(is_negated.into());
-        }
-    });
+    if let Some((Op::Compare(Cond::Eq), &[test, Int(0)])) =
+        laws.parts(substitution.resolve(condition))
+        && laws.is_test(test)
+    {
+        function.edit_terminator(block, |terminator| {
+            if let Terminator::Branch(condition, edges) = terminator {
+                *condition = test;
+                edges.reverse();
+            }
+        });
+    }
 }
 
 fn power_of_two(number: i32) -> Option<i32> {

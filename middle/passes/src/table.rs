@@ -149,6 +149,22 @@ pub static PASSES: &[Pass] = &[
         run: crate::thread::run,
     },
     Pass {
+        name: "select",
+        summary: "turn a branch that only chooses a value into a select",
+        description: "Replaces a branch whose two sides differ in one value by an instruction that \
+            picks that value. The choice can then be reused and hoisted like any other result.",
+        before_expand: None,
+        run: crate::select::run,
+    },
+    Pass {
+        name: "switch",
+        summary: "turn a long chain of equality tests into a binary search",
+        description: "Finds a chain of branches that compare one value with constant after constant. \
+            It sorts the constants and halves them with each test.",
+        before_expand: None,
+        run: crate::switch::run,
+    },
+    Pass {
         name: "ranges",
         summary: "remove the checks that range analysis proves",
         description: "Works out bounds for every integer and array length, from branches, loop \
@@ -196,6 +212,14 @@ pub static PASSES: &[Pass] = &[
             in each round. The loop keeps it as a sum instead of multiplying.",
         before_expand: None,
         run: crate::strength::run,
+    },
+    Pass {
+        name: "fill",
+        summary: "replace a loop that fills an array by one instruction",
+        description: "Recognises a loop that does nothing but store one item in a run of elements. \
+            The runtime then stores whole words, many to a round.",
+        before_expand: Some("`expand` turns elements into addresses, and has no `fill` to offer"),
+        run: crate::fill::run,
     },
     Pass {
         name: "unroll",

@@ -11,11 +11,13 @@
 //! small block in between, which then ends in a jump. The header of a loop is never threaded, as
 //! that would give the loop a second way in.
 
-use ir::{Args, Block, Edge, Function, Module, Op, Operand, Terminator, Value};
+use analysis::{Cfg, Point, Ranges};
+use ir::{Args, Block, Cond, Edge, Function, Inst, Module, Op, Operand, Terminator, Value};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::Remarks;
-use crate::edit::{Copier, Repair, decide_branch, each_function};
+use crate::edit::{Context, Copier, Repair, decide_branch, each_function};
 use crate::fold::fold;
 
 /// The largest block that is worth a copy.
@@ -23,16 +25,19 @@ const MOST_INSTRUCTIONS: usize = 8;
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, |function, context| {
-        let cfg = &context.cfg;
+        let joins: Vec<_> = context
+            .cfg
+            .order()
+            .iter()
+            .copied()
+            .filter(|&b| is_small_join(function, &context.cfg, b))
+            .collect();
+        if joins.is_empty() {
+            return;
+        }
+        let by_ranges = decide_by_ranges(function, context);
         let mut repair = Repair::default();
-        for &block in cfg.order() {
-            let sources = cfg.predecessors(block);
-            let is_join =
-                sources.len() > 1 && sources.iter().all(|&from| cfg.rank(from) < cfg.rank(block));
-            let is_branch = matches!(function.terminator(block), Terminator::Branch(..));
-            if !is_join || !is_branch || function.insts(block).len() > MOST_INSTRUCTIONS {
-                continue;
-            }
+        for block in joins {
             // Earlier copies may have become predecessors too.
             let mut sources: Vec<_> = function.predecessors(block).collect();
             sources.sort_unstable();
@@ -44,9 +49,10 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
                     .edges()
                     .get(side)
                     .filter(|edge| edge.target == block);
-                let Some(truth) =
-                    edge.and_then(|edge| outcome(context.module, function, source, side, edge))
-                else {
+                let Some(truth) = edge.and_then(|edge| {
+                    let known = by_ranges.get(&(source, side)).copied();
+                    known.or_else(|| outcome(context.module, function, source, side, edge))
+                }) else {
                     continue;
                 };
                 let copy = Copier::new(function, &[block]).paste(function);
@@ -65,7 +71,47 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     });
 }
 
-/// Which way the target of an edge will branch, if the edge decides that.
+fn is_small_join(function: &Function, cfg: &Cfg, block: Block) -> bool {
+    let sources = cfg.predecessors(block);
+    sources.len() > 1
+        && cfg.successors(block).len() == 2
+        && function.insts(block).len() <= MOST_INSTRUCTIONS
+        && sources.iter().all(|&from| cfg.rank(from) < cfg.rank(block))
+}
+
+/// The edges on which the ranges of its operands decide the comparison that the target branches on.
+fn decide_by_ranges(function: &Function, context: &Context) -> FxHashMap<(Block, usize), bool> {
+    let mut decided = FxHashMap::default();
+    Ranges::visit_alone(context.module, function, |point, known| {
+        let Point::Edge(source, side) = point else { return };
+        let edge = &function.terminator(source).edges()[side];
+        let (params, insts) = (function.params(edge.target), function.insts(edge.target));
+        let Terminator::Branch(condition, _) = *function.terminator(edge.target) else { return };
+        if insts.len() > MOST_INSTRUCTIONS {
+            return;
+        }
+        // What an operand is on the edge, unless the target has yet to compute it.
+        let on_edge = |operand: Operand| match params
+            .iter()
+            .position(|&param| operand == param.into())
+        {
+            Some(position) => Some(edge.args[position]),
+            None => operand.value().is_none_or(|value| !insts.contains(&value)).then_some(operand),
+        };
+        let truth = match (on_edge(condition), function.definition(condition)) {
+            (Some(condition), _) => known.decide(Cond::Ne, condition, 0.into()),
+            (None, Some(Inst { op: Op::Compare(cond), args, .. })) => {
+                on_edge(args[0]).zip(on_edge(args[1])).and_then(|(a, b)| known.decide(*cond, a, b))
+            }
+            _ => None,
+        };
+        decided.extend(truth.map(|truth| ((source, side), truth)));
+    });
+    decided
+}
+
+/// Which way the target of an edge will branch, if its constants decide that, or if it has just
+/// made the same test.
 fn outcome(
     module: &Module,
     function: &Function,

@@ -27,6 +27,8 @@ const ROUND_SIZE: usize = 24;
 /// The most instructions in one group of rounds, and the most rounds.
 const GROUP_SIZE: usize = 96;
 const GROUP_ROUNDS: usize = 8;
+/// A loop that goes altogether may leave more, since each copy gets a constant for its counter.
+const WHOLE_SIZE: usize = 256;
 /// A loop that is in no other loop must make this many rounds to be worth the code.
 const FEWEST_ROUNDS: usize = 8;
 
@@ -38,19 +40,7 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
             innermost.filter_map(|id| Some((id, rounds(function, &loops, id)?))).collect();
         let mut repair = Repair::default();
         for (id, rounds) in counted {
-            let blocks = loops.blocks(id);
-            let calls =
-                blocks.iter().flat_map(|&b| function.insts(b)).any(|&v| is_slow(function[v].op));
-            let size = size_of(function, blocks);
-            let most = (GROUP_SIZE / size).min(GROUP_ROUNDS).min(rounds);
-            if calls || size > ROUND_SIZE || (rounds < FEWEST_ROUNDS && loops[id].parent.is_none())
-            {
-                continue;
-            }
-            // Few tests, and few rounds left over, since each of those is one more copy.
-            let group = (2..=most)
-                .min_by_key(|group| (rounds / group) * (4 + rounds % group))
-                .expect("2 is a choice");
+            let Some(group) = group_size(function, &loops, id, rounds) else { continue };
             let span = function.terminator_span(loops[id].latches[0]);
             remarks.applied(span, || {
                 format!("unrolled this loop of {rounds} rounds: it tests once in {group}")
@@ -59,6 +49,22 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         }
         repair.finish(function);
     });
+}
+
+/// How many rounds to do between two tests, if unrolling is worth the code.
+fn group_size(function: &Function, loops: &Loops, id: LoopId, rounds: usize) -> Option<usize> {
+    let (blocks, is_nested) = (loops.blocks(id), loops[id].parent.is_some());
+    let size = size_of(function, blocks);
+    if blocks.iter().flat_map(|&block| function.insts(block)).any(|&v| is_slow(function[v].op)) {
+        return None;
+    }
+    if is_nested && rounds <= GROUP_ROUNDS && rounds * size <= WHOLE_SIZE {
+        return Some(rounds);
+    }
+    let most = (GROUP_SIZE / size).min(GROUP_ROUNDS).min(rounds);
+    // Few tests, and few rounds left over, since each of those is one more copy.
+    let best = (2..=most).min_by_key(|group| (rounds / group) * (4 + rounds % group));
+    best.filter(|_| size <= ROUND_SIZE && (is_nested || rounds >= FEWEST_ROUNDS))
 }
 
 /// Beside one of these, a test costs nothing worth saving.

@@ -33,6 +33,8 @@ pub enum Point {
     Inst(Value),
     /// Just before the terminator of a block.
     End(Block),
+    /// On the first or the second edge out of a block.
+    Edge(Block, usize),
 }
 
 /// Each round starts from the results and the memory contents that the last one proved, so any
@@ -94,6 +96,13 @@ impl<'a> Ranges<'a> {
         }
     }
 
+    /// Like [`Ranges::visit`], but cheap: it looks at one function, and assumes nothing of the rest.
+    pub fn visit_alone(module: &Module, function: &Function, visit: impl FnMut(Point, &Known)) {
+        let params: Vec<_> = function.param_types().map(|_| Range::FULL).collect();
+        Solver::new(module, function, &Shape::new(function), |_: &Inst| Range::FULL)
+            .run(&params, visit);
+    }
+
     fn solver(&self, id: FuncId) -> Solver<'_, impl Fn(&Inst) -> Range> {
         let shape = self.shapes[id].as_ref().expect("the function was there from the start");
         Solver::new(self.module, &self.module[id], shape, move |inst: &Inst| {
@@ -153,6 +162,7 @@ impl<'a> Ranges<'a> {
             Point::Inst(value) if function[value].op == Op::Call => {
                 record_call(&function[value].args, known, seen);
             }
+            Point::Edge(..) => {}
             Point::Inst(value) => self.record_stores(id, function, value, known, seen),
             Point::End(block) => match function.terminator(block) {
                 Terminator::Return(Some(result)) => {
@@ -193,7 +203,7 @@ impl<'a> Ranges<'a> {
                     store(self.aliases.initialised(id, value, inst.op, index), item);
                 }
             }
-            Op::SetElement(_) | Op::SetField(_) => {
+            Op::SetElement(_) | Op::Fill(_) | Op::SetField(_) => {
                 store(self.aliases.location(id, inst), inst.args[inst.args.len() - 1]);
             }
             _ => {}

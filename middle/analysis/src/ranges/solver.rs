@@ -215,18 +215,20 @@ impl<'a, F: Fn(&Inst) -> Range> Solver<'a, F> {
             self.known.execute(value, &self.from_outside);
         }
         visit(Point::End(block), &self.known);
-        self.leave(block);
+        self.leave(block, visit);
     }
 
-    fn leave(&mut self, block: Block) {
+    fn leave(&mut self, block: Block, visit: &mut impl FnMut(Point, &Known)) {
         let terminator = self.function.terminator(block);
         for (side, edge) in terminator.edges().iter().enumerate() {
             if self.nest.is_some_and(|nest| !self.shape.loops.contains(nest, edge.target)) {
                 continue;
             }
             let is_back = self.shape.dominators.dominates(edge.target, block);
-            let mut follow =
-                |known: &Known| pass(self.function, known, edge, is_back, &mut self.flows);
+            let mut follow = |known: &Known| {
+                visit(Point::Edge(block, side), known);
+                pass(self.function, known, edge, is_back, &mut self.flows);
+            };
             let is_taken = match terminator {
                 Terminator::Branch(condition, _) => {
                     self.known.supposing(*condition, side == 0, follow).is_some()

@@ -75,6 +75,7 @@ impl Op {
             Op::Length => "length".into(),
             Op::GetElement(element) => format!("element.{element}"),
             Op::SetElement(element) => format!("set_element.{element}"),
+            Op::Fill(element) => format!("fill.{element}"),
             Op::FreeArray(element) => format!("free_array.{element}"),
             Op::New(shape) => format!("new.{shape}"),
             Op::GetField(Field { shape, index }) => format!("field.{shape}.{index}"),
@@ -123,7 +124,7 @@ fn fieldless_ops() -> Vec<Op> {
     ops.extend(Arith::ALL.iter().flat_map(|&a| [Checked(a, trap), Overflows(a), Exact(a)]));
     ops.extend(Format::ALL.iter().map(|&format| Print(format)));
     ops.extend(Input::ALL.iter().map(|&input| Read(input)));
-    let on_arrays = |&e| [NewArray(e), GetElement(e), SetElement(e), FreeArray(e)];
+    let on_arrays = |&e| [NewArray(e), GetElement(e), SetElement(e), Fill(e), FreeArray(e)];
     ops.extend(Element::ALL.iter().flat_map(on_arrays));
     ops.extend(Shape::ALL.iter().map(|&shape| New(shape)));
     ops.extend(Kind::ALL.iter().flat_map(|&kind| [Is(kind), CheckIs(kind, trap)]));

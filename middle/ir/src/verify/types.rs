@@ -135,6 +135,7 @@ impl Checker<'_> {
             Op::NewArray(element) => smallvec![element.ty(); inst.args.len()],
             Op::GetElement(_) => smallvec![Ref, Int],
             Op::SetElement(element) => smallvec![Ref, Int, element.ty()],
+            Op::Fill(element) => smallvec![Ref, Int, Int, element.ty()],
             Op::New(shape) => {
                 let count = if shape == Shape::Pair { 2 } else { inst.args.len().max(1) };
                 (0..count).map(|index| field(shape, index, index)).collect()

@@ -74,7 +74,25 @@ impl Rewriter<'_> {
         index: Operand,
         new: Option<Operand>,
     ) {
-        let address = match (index, element) {
+        let address = self.element_address(element, array, index);
+        self.access(value, width(element), address, new);
+    }
+
+    pub fn fill(
+        &mut self,
+        value: Value,
+        element: Element,
+        array: Operand,
+        ends: [Operand; 2],
+        item: Operand,
+    ) {
+        let [start, end] = ends.map(|index| self.element_address(element, array, index));
+        let routine = if element == Element::Byte { "@rt.fill_bytes" } else { "@rt.fill_words" };
+        self.keep_call(value, routine, &[start, end, item]);
+    }
+
+    fn element_address(&mut self, element: Element, array: Operand, index: Operand) -> Operand {
+        match (index, element) {
             (Operand::Int(index), _) => {
                 self.offset(array, index.wrapping_mul(element_bytes(element) as i32))
             }
@@ -83,8 +101,7 @@ impl Rewriter<'_> {
                 let offset = self.binary(BinOp::Shl, index, 2);
                 self.binary(BinOp::Add, array, offset)
             }
-        };
-        self.access(value, width(element), address, new);
+        }
     }
 
     pub fn new_object(&mut self, value: Value, shape: Shape, fields: &[Operand]) {

@@ -80,6 +80,9 @@ impl Rewriter<'_> {
             (Op::GetElement(element) | Op::SetElement(element), [array, index, item @ ..]) => {
                 self.access_element(value, element, *array, *index, item.first().copied());
             }
+            (Op::Fill(element), &[array, start, end, item]) => {
+                self.fill(value, element, array, [start, end], item);
+            }
             (Op::FreeArray(_), _) => self.keep_call(value, "@rt.free_array", &args),
             (Op::New(shape), _) => self.new_object(value, shape, &args),
             (Op::GetField(field) | Op::SetField(field), [object, item @ ..]) => {

@@ -171,3 +171,17 @@ fn traps_print_their_line_after_the_output() {
     let overflow = agreed(&program(endless, "print.int 1\ncall @again()"), "");
     assert_eq!(overflow, "1[error: stack overflow: the calls nest too deeply]");
 }
+
+#[test]
+fn fill_sets_just_its_run_at_any_alignment() {
+    for (start, end) in (0..5).flat_map(|start| [5, 6, 7, 8, 9, 40, 77].map(|end| (start, end))) {
+        let items = ["97"; 80].join(", ");
+        let mut body = format!("%a: ref = array.byte {items}\n%b: ref = array.int {items}\n");
+        body += &format!(
+            "fill.byte %a, {start}, {end}, 376\nfill.int %b, {start}, {end}, 120\nprint.text %a"
+        );
+        (0..80).for_each(|n| body += &format!("\n%x{n} = element.int %b, {n}\nprint.char %x{n}"));
+        let filled = ["a".repeat(start), "x".repeat(end - start), "a".repeat(80 - end)].concat();
+        assert_eq!(agreed(&program("", &body), ""), filled.repeat(2));
+    }
+}
