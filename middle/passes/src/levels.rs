@@ -38,7 +38,7 @@ const O2: &[&str] = &[
     "fill unroll copy-prop simplify simplify-cfg strength unroll copy-prop simplify simplify-cfg",
     // The copies have constant counters, and their tests repeat.
     "ranges simplify thread copy-prop switch simplify-cfg select simplify-cfg",
-"gvn load-elim licm dce simplify-cfg",
+    "gvn load-elim licm dce simplify-cfg",
     // Expansion spells out addresses and tag tests, which repeat and can be hoisted in their turn.
     "expand ssa inline simplify-cfg simplify thread copy-prop",
     "addresses gvn licm dce simplify-cfg dead-functions",

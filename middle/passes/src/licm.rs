@@ -156,7 +156,9 @@ fn is_test(op: Op) -> bool {
 fn choosers(function: &Function) -> IdMap<Value, bool> {
     let mut is_chooser = IdMap::filled(function.value_bound(), false);
     let selects = function.all_insts().filter(|&value| function[value].op == Op::Select);
-    selects.filter_map(|select| function[select].args[0].value()).for_each(|test| is_chooser[test] = true);
+    selects
+        .filter_map(|select| function[select].args[0].value())
+        .for_each(|test| is_chooser[test] = true);
     is_chooser
 }
 

@@ -21,7 +21,9 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         // Inner choices come later in the order, and must go first.
         for &block in context.cfg.order().iter().rev() {
             if convert(function, context, block).is_some() {
-                remarks.applied(function.terminator_span(block), || "this branch only chooses a value".into());
+                remarks.applied(function.terminator_span(block), || {
+                    "this branch only chooses a value".into()
+                });
                 has_changed = true;
             }
         }
@@ -32,7 +34,11 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
 }
 
 /// Where an edge ends up, and the block with one choice in it that it passes on the way.
-fn follow<'a>(function: &'a Function, context: &Context, edge: &'a Edge) -> (&'a Edge, Option<Block>) {
+fn follow<'a>(
+    function: &'a Function,
+    context: &Context,
+    edge: &'a Edge,
+) -> (&'a Edge, Option<Block>) {
     let side = edge.target;
     let is_choice = matches!(function.insts(side), &[test, choice]
         if matches!(function[test].op, Op::Compare(_)) && function[choice].op == Op::Select);
@@ -45,16 +51,20 @@ fn follow<'a>(function: &'a Function, context: &Context, edge: &'a Edge) -> (&'a
 
 fn convert(function: &mut Function, context: &Context, block: Block) -> Option<()> {
     let Terminator::Branch(condition, edges) = function.terminator(block) else { return None };
-    let [(yes, yes_side), (no, no_side)] = edges.each_ref().map(|edge| follow(function, context, edge));
+    let [(yes, yes_side), (no, no_side)] =
+        edges.each_ref().map(|edge| follow(function, context, edge));
     // Both sides of a `select` always run, so only one may hold work, and only one value differ.
-    let mut differing = (0..yes.args.len()).filter(|&position| yes.args.get(position) != no.args.get(position));
+    let mut differing =
+        (0..yes.args.len()).filter(|&position| yes.args.get(position) != no.args.get(position));
     let position = differing.next().filter(|_| differing.next().is_none())?;
     if yes.target != no.target || yes_side.and(no_side).is_some() {
         return None;
     }
 
-    let (param, span) = (&function[function.params(yes.target)[position]], function.terminator_span(block));
-    let select = Inst::new(Op::Select, &[*condition, yes.args[position], no.args[position]], param.ty, span);
+    let (param, span) =
+        (&function[function.params(yes.target)[position]], function.terminator_span(block));
+    let select =
+        Inst::new(Op::Select, &[*condition, yes.args[position], no.args[position]], param.ty, span);
     let (select, mut edge) = (Inst { name: param.name.clone(), ..select }, yes.clone());
     if let Some(side) = yes_side.or(no_side) {
         let insts = std::mem::take(function.insts_mut(side));

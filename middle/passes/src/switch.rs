@@ -40,8 +40,11 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
             let (subject, span, mut otherwise) = (first.subject, first.span, first.miss.clone());
             let mut cases = BTreeMap::from([(first.constant, first)]);
             // The later blocks of a chain hold their test alone, so nothing is lost with them.
-            while let (&[test], [_], []) = (function.insts(otherwise.target), context.cfg.predecessors(otherwise.target), &otherwise.args[..])
-                && let Some(next) = case(function, otherwise.target)
+            while let (&[test], [_], []) = (
+                function.insts(otherwise.target),
+                context.cfg.predecessors(otherwise.target),
+                &otherwise.args[..],
+            ) && let Some(next) = case(function, otherwise.target)
                 && next.subject == subject
                 && function.terminator(otherwise.target).inputs() == [test.into()]
                 && uses[test] == 1
@@ -51,7 +54,9 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
                 cases.entry(next.constant).or_insert(next);
             }
             if cases.len() >= SHORTEST_CHAIN {
-                remarks.applied(span, || format!("these {} tests became a binary search", cases.len()));
+                remarks.applied(span, || {
+                    format!("these {} tests became a binary search", cases.len())
+                });
                 let root = search(function, &Vec::from_iter(cases.into_values()), &otherwise);
                 function.set_terminator(head, Terminator::Jump(root), span);
             }
@@ -70,7 +75,13 @@ fn case(function: &Function, block: Block) -> Option<Case> {
         Op::Compare(Cond::Ne) => (no, yes),
         _ => return None,
     };
-    Some(Case { subject: test.args[0], constant: test.args[1].int()?, hit: hit.clone(), miss: miss.clone(), span: test.span })
+    Some(Case {
+        subject: test.args[0],
+        constant: test.args[1].int()?,
+        hit: hit.clone(),
+        miss: miss.clone(),
+        span: test.span,
+    })
 }
 
 /// Writes the tests for some cases, sorted by their constants, and returns the way into them.
@@ -86,7 +97,12 @@ fn search(function: &mut Function, cases: &[Case], otherwise: &Edge) -> Edge {
         }
     };
     let block = function.add_block();
-    let test = Inst::new(Op::Compare(cond), &[pivot.subject, pivot.constant.into()], Some(Type::Int), pivot.span);
+    let test = Inst::new(
+        Op::Compare(cond),
+        &[pivot.subject, pivot.constant.into()],
+        Some(Type::Int),
+        pivot.span,
+    );
     let test = function.append(block, test);
     function.set_terminator(block, Terminator::Branch(test.into(), edges), pivot.span);
     block.into()
