@@ -2,6 +2,9 @@
 
 use fastrand::Rng;
 
+/// Writes an expression that nests at most so deep.
+type Writer = fn(&mut Rng, u32) -> String;
+
 pub fn generate(seed: u64) -> String {
     let random = &mut Rng::with_seed(seed);
     let depth = random.u32(1..7);
@@ -33,7 +36,7 @@ fn boolean(random: &mut Rng, depth: u32) -> String {
     if depth == 0 {
         return random.bool().to_string();
     }
-    let (operand, operators): (fn(&mut Rng, u32) -> String, &[&str]) = match random.u8(..5) {
+    let (operand, operators): (Writer, &[&str]) = match random.u8(..5) {
         0 => return format!("(~ {})", boolean(random, depth - 1)),
         1 | 2 => (boolean, &["=", r"/\", r"\/"]),
         _ => (number, &["=", "<", "<=", ">", ">="]),

@@ -41,7 +41,8 @@ fn generated_programs_end_and_survive_printing_as_terms() {
 
 #[test]
 fn deep_and_long_programs_work_and_deeper_ones_are_refused() {
-    let shapes: [fn(usize) -> (&'static Pi, String); 5] = [
+    type Shape = fn(usize) -> (&'static Pi, String);
+    let shapes: [Shape; 5] = [
         |n| (&IMP, format!("let var x = {}1{} in nop", "(0 + ".repeat(n), ")".repeat(n))),
         |n| (&IMP, format!("let var x = {}1 in nop", "0 + ".repeat(n))),
         |n| (&IMP, format!("let var x = 1 in nop {}nop", "let var y = x in ".repeat(n))),
