@@ -7,7 +7,7 @@
 //!
 //! Every function still preserves r4-r11, so what a recursion hands on unchanged never moves.
 
-use ir::{BinOp, FuncId, Function, Id, IdMap, Module, Op, Operand, Terminator};
+use ir::{FuncId, Function, Id, IdMap, Module, Op, Operand, Terminator};
 
 use crate::asm::Reg;
 use crate::data::Globals;
@@ -53,7 +53,9 @@ impl Conventions {
         }
         module.functions().for_each(|(id, function)| conventions.scan(id, function));
         if optimise {
-            let users = module.functions().filter(|(_, function)| wants_globals(function, globals));
+            let users = module
+                .functions()
+                .filter(|(_, function)| !function.attributes.cold && globals.are_used_by(function));
             conventions.spread_globals(users.map(|(id, _)| id).collect());
         }
         conventions
@@ -137,12 +139,4 @@ impl Conventions {
     pub fn tail_bytes(&self) -> u32 {
         self.stack_bytes(None, 0)
     }
-}
-
-fn wants_globals(function: &Function, globals: &Globals) -> bool {
-    let addresses_one = |inst: &ir::Inst| {
-        matches!(inst.op, Op::Load(_) | Op::Store(_) | Op::Binary(BinOp::Add))
-            && matches!(inst.args[0], Operand::Data(id) if globals.offset(id).is_some())
-    };
-    !function.attributes.cold && function.all_insts().any(|value| addresses_one(&function[value]))
 }

@@ -1,16 +1,16 @@
 //! The layout of static data.
 //!
 //! Position-independent code pays two instructions for an address. So the small writable pieces
-//! lie together after one label, and a single register reaches them all.
+//! that are read or written by name lie together after one label, and one register reaches them all.
 
-use ir::{Contents, DataId, IdMap, Module, Operand};
+use ir::{BinOp, Contents, DataId, Function, IdMap, Module, Op, Operand};
 
 use crate::asm::{Address, Item, Label, Literal, Section};
 use crate::machine::Constant;
 use crate::symbols::{Support, Symbols};
 
 /// The most bytes that a piece among the globals may have.
-const SMALL: u32 = 512;
+const SMALL: u32 = 3072;
 
 /// How far each small writable piece lies from [`Support::Globals`].
 #[derive(Clone, Debug)]
@@ -20,25 +20,45 @@ pub struct Globals {
 
 impl Globals {
     pub fn new(module: &Module) -> Globals {
+        let mut is_addressed = IdMap::filled(module.data.len(), false);
+        module
+            .functions()
+            .flat_map(|(_, function)| addressed(function))
+            .for_each(|id| is_addressed[id] = true);
         let mut end = 0;
-        let place = |data: &ir::Data| {
+        let place = |(id, data): (DataId, &ir::Data)| {
             let (size, origin) = match &data.contents {
                 Contents::Words { origin, words } => (4 * words.len() as u32, *origin),
                 Contents::Zeros(size) => (*size, 0),
                 _ => return None,
             };
             let start = end;
-            (size <= SMALL && start + size <= Address::REACH as u32).then(|| {
-                end = (start + size).next_multiple_of(8);
-                (start + origin) as i32
-            })
+            (is_addressed[id] && size <= SMALL && start + size <= Address::REACH as u32).then(
+                || {
+                    end = (start + size).next_multiple_of(8);
+                    (start + origin) as i32
+                },
+            )
         };
-        Globals { offsets: module.data.values().map(place).collect() }
+        Globals { offsets: module.data.iter().map(place).collect() }
+    }
+
+    /// Whether a function reads or writes any of them.
+    pub fn are_used_by(&self, function: &Function) -> bool {
+        addressed(function).any(|id| self.offsets[id].is_some())
     }
 
     pub fn offset(&self, id: DataId) -> Option<i32> {
         self.offsets[id]
     }
+}
+
+/// The data that a function takes as the base of an address.
+fn addressed(function: &Function) -> impl Iterator<Item = DataId> {
+    function.all_insts().filter_map(|value| match (function[value].op, &function[value].args[..]) {
+        (Op::Load(_) | Op::Store(_) | Op::Binary(BinOp::Add), &[Operand::Data(id), ..]) => Some(id),
+        _ => None,
+    })
 }
 
 /// The constant that an operand is, unless it is a value.

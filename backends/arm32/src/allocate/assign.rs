@@ -36,6 +36,10 @@ const FRAME_COST: f32 = 0.5;
 const MAX_EVICTIONS: u8 = 2;
 /// Pieces up to this long are served in the order of the code, which packs them tightly.
 const SHORT: u32 = 8 * STEP;
+/// Looking for a register takes time for each position of a piece. Once the long pieces add up to
+/// this many times the function, further ones are split without a look.
+const BUDGET: u64 = 100;
+const VERY_LONG: u32 = 1024 * STEP;
 /// What runs less often than this, beside the uses of a piece, hardly counts.
 const SELDOM: f32 = 1.0 / 64.0;
 
@@ -50,6 +54,7 @@ pub fn assign(positions: &Positions, webs: Webs, locals: &mut u32) -> Assignment
         occupancy: Occupancy::new(positions.end),
         latest: IdMap::filled(count, None),
         splits: IdMap::filled(count, None),
+        budget: BUDGET * u64::from(positions.end),
     };
     // A value that moves to a preserved register only where the frame starts needs none before.
     let border = positions.frameless_end;
@@ -90,6 +95,7 @@ struct Assigner<'a> {
     /// The register that a piece of each web got last.
     latest: IdMap<WebId, Option<Reg>>,
     splits: IdMap<WebId, Option<Spill>>,
+    budget: u64,
 }
 
 impl<'a> Assigner<'a> {
@@ -120,6 +126,13 @@ impl<'a> Assigner<'a> {
 
     fn serve(&mut self, id: PieceId) {
         let piece = self.pieces[id];
+        if piece.span.len() > VERY_LONG {
+            match self.budget.checked_sub(piece.ranges().map(|range| u64::from(range.len())).sum())
+            {
+                Some(left) => self.budget = left,
+                None => return self.split(&piece, Spill::Pressure),
+            }
+        }
         let (mut costs, worthwhile) = piece.save_costs(self.positions);
         let free = self.occupancy.free(worthwhile, piece.ranges());
         let chosen = if !free.is_empty() {
@@ -137,8 +150,12 @@ impl<'a> Assigner<'a> {
         }
         assert!(piece.density.is_finite(), "one instruction cannot need every register");
         let reason = if worthwhile == RegSet::ALLOCATABLE { Spill::Pressure } else { Spill::Calls };
+        self.split(&piece, reason);
+    }
+
+    fn split(&mut self, piece: &Piece<'a>, reason: Spill) {
         self.splits[piece.id].get_or_insert(reason);
-        let (parts, depth) = split(&piece, self.positions);
+        let (parts, depth) = split(piece, self.positions);
         parts.into_iter().for_each(|part| self.add_piece(piece.id, part, depth));
     }
 

@@ -33,7 +33,8 @@ impl Printer<'_> {
         let mut separator = "  @";
         inst.visit_regs(|&mut reg, role| {
             if let (Some(constant), Role::Read) = (self.function.regs[reg].constant(), role) {
-                text += &format!("{separator} {reg} = {}", self.place(Place::Constant(constant)));
+                text +=
+                    &format!("{separator} {reg} holds {}", self.place(Place::Constant(constant)));
                 separator = ",";
             }
         });

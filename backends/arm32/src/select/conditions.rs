@@ -79,7 +79,7 @@ impl Selector<'_> {
 
     /// Tells whether an operand is zero without computing it, where one instruction can.
     fn fused_test(&mut self, operand: Operand) -> Option<Cond> {
-        let inst = self.private_definition(operand)?;
+        let inst = self.private_definition(operand).or_else(|| self.tested_mask(operand))?;
         if self.is_test(operand) {
             return Some(self.condition(operand));
         }

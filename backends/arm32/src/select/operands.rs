@@ -1,6 +1,6 @@
 //! Operands: registers, immediates, shifts and addressing modes.
 
-use ir::{BinOp, Block, Id, IdMap, Op, Operand, Value};
+use ir::{BinOp, Block, Id, IdMap, Op, Operand, Terminator, Value};
 
 use super::Selector;
 use crate::asm::{self, Address, Indexing, Offset, Reg, Shift};
@@ -19,10 +19,13 @@ pub struct Usage {
     as_address: u32,
     /// The uses that could take a shifted register.
     as_flexible: u32,
+    /// The uses that only ask whether it is zero.
+    as_test: u32,
 }
 
 pub fn usage(function: &ir::Function, order: &[Block]) -> IdMap<Value, Usage> {
-    let unused = Usage { block: Block::new(0), count: 0, as_address: 0, as_flexible: 0 };
+    let unused =
+        Usage { block: Block::new(0), count: 0, as_address: 0, as_flexible: 0, as_test: 0 };
     let mut usage = IdMap::filled(function.value_bound(), unused);
     for &block in order {
         function.params(block).iter().for_each(|&param| usage[param].block = block);
@@ -31,17 +34,30 @@ pub fn usage(function: &ir::Function, order: &[Block]) -> IdMap<Value, Usage> {
             let inst = &function[value];
             let is_transfer = matches!(inst.op, Op::Load(_) | Op::Store(_));
             let is_flexible = takes_shifted_operand(inst);
+            let is_test = tests_first_operand(inst);
             for (index, arg) in inst.args.iter().enumerate() {
                 let Operand::Value(arg) = *arg else { continue };
                 usage[arg].count += 1;
                 usage[arg].as_address += u32::from(is_transfer && index == 0);
                 usage[arg].as_flexible += u32::from(is_flexible);
+                usage[arg].as_test += u32::from(is_test && index == 0);
             }
+        }
+        if let Terminator::Branch(Operand::Value(test), _) = *function.terminator(block) {
+            usage[test].as_test += 1;
         }
         let operands = function.terminator(block).operands();
         operands.filter_map(Operand::value).for_each(|arg| usage[arg].count += 1);
     }
     usage
+}
+
+fn tests_first_operand(inst: &ir::Inst) -> bool {
+    use ir::Cond::{Eq, Ne};
+    match inst.op {
+        Op::Compare(Eq | Ne) | Op::Check(Eq | Ne, _) => inst.args[1] == Operand::Int(0),
+        op => op == Op::Select,
+    }
 }
 
 fn takes_shifted_operand(inst: &ir::Inst) -> bool {
@@ -156,7 +172,17 @@ impl<'a> Selector<'a> {
         (self.usage[value].count == 1 && self.is_in_this_loop(value)).then(|| &self.source[value])
     }
 
-    /// The operands of such an instruction, if it is this operation.
+    /// The `and` with an immediate that yields an operand, if that is only ever tested. Each `tst`
+    /// is as cheap as a `cmp` with zero, and needs no register for the result.
+    pub(super) fn tested_mask(&self, operand: Operand) -> Option<&'a ir::Inst> {
+        let value = operand.value()?;
+        let (inst, Usage { count, as_test, .. }) = (&self.source[value], self.usage[value]);
+        let is_mask =
+            inst.op == Op::Binary(BinOp::And) && inst.args[1].int().is_some_and(asm::Operand::fits);
+        (is_mask && count == as_test).then_some(inst)
+    }
+
+    /// The operands of a private instruction, if it is this operation.
     pub(super) fn private_binary(&self, op: BinOp, operand: Operand) -> Option<(Operand, Operand)> {
         let inst = self.private_definition(operand).filter(|inst| inst.op == Op::Binary(op))?;
         Some((inst.args[0], inst.args[1]))
