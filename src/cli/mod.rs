@@ -11,6 +11,4 @@ pub mod trace;
 pub use failure::{Failure, Status};
 pub use load::{Loaded, SourceOptions, parse_language, read_source};
 pub use messages::{Messages, UNDEFINED_NOTE, count};
-pub use options::{
-    Engine, EngineOptions, PipelineOptions, RunOptions, level_flag, parse_passes, pipeline_flag,
-};
+pub use options::{Engine, EngineOptions, PipelineOptions, RunOptions, level_flag, parse_passes};

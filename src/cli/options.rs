@@ -72,20 +72,6 @@ pub fn parse_passes(list: &str) -> Result<Pipeline, Failure> {
     Ok(Pipeline::of(names.map(step).collect::<Result<_, _>>()?)?)
 }
 
-/// The option that asks for a pipeline, quoted for a shell.
-pub fn pipeline_flag(pipeline: &Pipeline) -> String {
-    if let Some(level) = pipeline.level() {
-        return level_flag(level).to_owned();
-    }
-    let list = Vec::from_iter(pipeline.steps().iter().map(Step::name)).join(",");
-    let is_plain = pipeline.steps().iter().all(|step| step.built_in().is_some());
-    if is_plain && !list.is_empty() {
-        format!("--passes {list}")
-    } else {
-        format!("--passes '{}'", list.replace('\'', r"'\''"))
-    }
-}
-
 /// One item of `--passes`.
 fn step(name: &str) -> Result<Step, Failure> {
     Step::named(name).ok_or_else(|| {

@@ -6,6 +6,7 @@ mod completions;
 mod fuzz;
 mod graph;
 mod list;
+mod report;
 mod run;
 mod test;
 
@@ -19,6 +20,7 @@ pub enum Command {
     Compile(compile::Compile),
     Run(run::Run),
     Graph(graph::Graph),
+    Report(report::Report),
     Test(test::Test),
     Fuzz(fuzz::Fuzz),
     List(list::List),
@@ -32,6 +34,7 @@ impl Command {
             Command::Compile(command) => command.run(messages),
             Command::Run(command) => command.run(messages),
             Command::Graph(command) => command.run(messages),
+            Command::Report(command) => command.run(messages),
             Command::Test(command) => command.run(messages),
             Command::Fuzz(command) => command.run(messages),
             Command::List(command) => command.run(),

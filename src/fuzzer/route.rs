@@ -11,7 +11,7 @@ use wacc_lab::pipeline::{self, BACK_END, Observer, Pipeline, Stage};
 
 use super::panics;
 use super::specimen::Specimen;
-use crate::cli::{Engine, Failure, difference, pipeline_flag};
+use crate::cli::{Engine, Failure, difference};
 use crate::harness::process::Exit;
 use crate::harness::{Compiler, CompilerFault, ErrorText, Qemu};
 
@@ -241,7 +241,7 @@ impl<'a> Journey<'a> {
 
     fn difference(&self, engine: Engine, when: &str, is_wrong: bool, how: &str) -> Halt {
         let symptom = if is_wrong { Symptom::Differs(engine) } else { Symptom::Endless(engine) };
-        let flag = pipeline_flag(&self.pipeline);
+        let flag = self.pipeline.flag();
         let details =
             format!("the `{engine}` engine differs from `semantics`{when}, with {flag}\n{how}");
         Halt::Found(Finding { symptom, details })

@@ -9,6 +9,7 @@
 
 mod back_end;
 mod blame;
+mod descriptions;
 mod stage;
 mod step;
 
@@ -80,6 +81,20 @@ impl Pipeline {
     /// The optimisation level, unless the passes were chosen one by one.
     pub fn level(&self) -> Option<OptLevel> {
         self.level
+    }
+
+    /// The option that asks for this pipeline, quoted for a shell.
+    pub fn flag(&self) -> String {
+        if let Some(level) = self.level {
+            return format!("-{level:?}");
+        }
+        let list = Vec::from_iter(self.steps.iter().map(Step::name)).join(",");
+        let is_plain = self.steps.iter().all(|step| step.built_in().is_some());
+        if is_plain && !list.is_empty() {
+            format!("--passes {list}")
+        } else {
+            format!("--passes '{}'", list.replace('\'', r"'\''"))
+        }
     }
 
     /// Only the passes before `expand`.

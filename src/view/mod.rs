@@ -5,6 +5,9 @@
 
 mod listing;
 mod picture;
+mod recorder;
+mod reports;
+mod side_runs;
 mod traces;
 
 use crate::pipeline;
@@ -12,7 +15,8 @@ use crate::pipeline;
 pub use dot::{Form, Listing, Picture};
 pub use listing::listings;
 pub use picture::{PictureOptions, View, picture, picture_of_code};
-pub use report::{Diff, Edit};
+pub use report::{Diff, Edit, Format, Progress, Template};
+pub use reports::{Report, ReportOptions, report};
 
 /// Why there is no picture or report.
 #[derive(Debug, thiserror::Error)]
@@ -22,7 +26,9 @@ pub enum Error {
     Pipeline(#[from] pipeline::Error),
     #[error(transparent)]
     Drawing(#[from] dot::Error),
-    #[error("there is no function `{name}` at this stage; there are {}", some_of(.known))]
+    #[error("a template is wrong: {0}")]
+    Template(#[from] report::Error),
+    #[error("there is no function `{name}`; the functions here are {}", some_of(.known))]
     UnknownFunction { name: String, known: Vec<String> },
     /// The options ask for something that this program or stage does not have.
     #[error("{0}")]

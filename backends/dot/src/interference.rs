@@ -48,12 +48,7 @@ fn describe(range: &LiveRange) -> String {
         Some(name) => format!("{name} {register}"),
         None => register,
     };
-    let mut places: Vec<String> = Vec::new();
-    for place in range.segments.iter().map(|segment| segment.location.to_string()) {
-        if !places.contains(&place) {
-            places.push(place);
-        }
-    }
+    let places: Vec<_> = range.places().iter().map(ToString::to_string).collect();
     format!("{}<br/><b>{}</b>", label::text(&title), label::text(&places.join(" ")))
 }
 

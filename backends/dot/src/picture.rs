@@ -80,7 +80,8 @@ impl Writer {
         inside: impl FnOnce(&mut Writer),
     ) {
         self.statement(format_args!("subgraph cluster_{name} {{"));
-        self.statement(format_args!("graph [label=<{}> {attributes}]", label::text(title)));
+        let title = label::text(title);
+        self.statement(format_args!("graph [id=cluster_{name} label=<{title}> {attributes}]"));
         inside(self);
         self.statement('}');
     }

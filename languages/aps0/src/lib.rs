@@ -16,7 +16,7 @@ mod tree;
 mod types;
 
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Generated, Language, Portability, Source, Tree};
+use frontend::{Checked, Diagnostic, Generated, Language, Portability, Source, Tree, Vocabulary};
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -34,6 +34,10 @@ impl Language for Aps0 {
 
     fn extension(&self) -> &'static str {
         "aps"
+    }
+
+    fn vocabulary(&self) -> Option<Vocabulary> {
+        Some(parse::SYNTAX.vocabulary)
     }
 
     fn check(&self, source: &Source) -> Checked {

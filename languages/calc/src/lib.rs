@@ -14,7 +14,9 @@ mod parse;
 mod semantics;
 
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Generated, Language, Portability, Program, Source, Tree};
+use frontend::{
+    Checked, Diagnostic, Generated, Language, Portability, Program, Source, Tree, Vocabulary,
+};
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -32,6 +34,10 @@ impl Language for Calc {
 
     fn extension(&self) -> &'static str {
         "calc"
+    }
+
+    fn vocabulary(&self) -> Option<Vocabulary> {
+        Some(parse::SYNTAX.vocabulary)
     }
 
     fn check(&self, source: &Source) -> Checked {

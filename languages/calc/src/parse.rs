@@ -10,7 +10,7 @@ use crate::ast::{Expr, Form, Operator, Value};
 struct Grammar;
 
 /// What the shared wrapper needs to limit nesting, and to word errors for people.
-const SYNTAX: Syntax<Rule> = Syntax {
+pub const SYNTAX: Syntax<Rule> = Syntax {
     start: Rule::program,
     nesting: &[Rule::group],
     chaining: &[Rule::or, Rule::and, Rule::equals, Rule::not, Rule::order, Rule::plus, Rule::times],

@@ -4,7 +4,7 @@ use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
 use crate::trace::Tracer;
-use crate::{Diagnostic, Source, Tree};
+use crate::{Diagnostic, Source, Tree, Vocabulary};
 
 /// A source language. A new one is a crate that implements this, and a line in the registry.
 pub trait Language: Sync {
@@ -17,6 +17,11 @@ pub trait Language: Sync {
     /// The extension of its files, without the dot. Where two languages share one, the first in
     /// the registry is the default.
     fn extension(&self) -> &'static str;
+
+    /// Its keywords, literals and comments, by which reports highlight a program.
+    fn vocabulary(&self) -> Option<Vocabulary> {
+        None
+    }
 
     /// Parses and checks a program.
     fn check(&self, source: &Source) -> Checked;

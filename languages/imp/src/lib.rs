@@ -17,7 +17,9 @@ mod pi;
 mod term;
 
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree};
+use frontend::{
+    Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree, Vocabulary,
+};
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -60,6 +62,10 @@ impl Language for Pi {
 
     fn extension(&self) -> &'static str {
         self.name()
+    }
+
+    fn vocabulary(&self) -> Option<Vocabulary> {
+        Some(self.0.choose(imp::SYNTAX.vocabulary, pi::SYNTAX.vocabulary))
     }
 
     fn check(&self, source: &Source) -> Checked {

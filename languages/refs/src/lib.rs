@@ -16,7 +16,9 @@ mod requirement;
 mod semantics;
 
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree};
+use frontend::{
+    Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree, Vocabulary,
+};
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -54,6 +56,10 @@ impl Language for Dialect {
             Dialect::ImplicitRefs => "iref",
             Dialect::ExplicitRefs => "eref",
         }
+    }
+
+    fn vocabulary(&self) -> Option<Vocabulary> {
+        Some(parse::SYNTAX.vocabulary)
     }
 
     fn check(&self, source: &Source) -> Checked {

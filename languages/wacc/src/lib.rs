@@ -15,7 +15,9 @@ mod tree;
 mod types;
 
 use frontend::trace::Tracer;
-use frontend::{Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree};
+use frontend::{
+    Checked, Diagnostic, Generated, Language, Portability, Severity, Source, Tree, Vocabulary,
+};
 use ir::Module;
 use ir::run::{Console, Limits, Outcome};
 
@@ -46,6 +48,10 @@ impl Language for Wacc {
 
     fn extension(&self) -> &'static str {
         "wacc"
+    }
+
+    fn vocabulary(&self) -> Option<Vocabulary> {
+        Some(parse::SYNTAX.vocabulary)
     }
 
     fn check(&self, source: &Source) -> Checked {

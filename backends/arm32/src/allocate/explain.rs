@@ -28,6 +28,19 @@ pub struct LiveRange {
     pub spill: Option<Spill>,
 }
 
+impl LiveRange {
+    /// Each place that it is kept in, in the order of first use.
+    pub fn places(&self) -> Vec<Location> {
+        let mut places = Vec::new();
+        for Segment { location, .. } in &self.segments {
+            if !places.contains(location) {
+                places.push(*location);
+            }
+        }
+        places
+    }
+}
+
 /// A stretch of the code after selection, in which a value stays in one place.
 ///
 /// Each line of that code, block headers included, has [`Segment::PER_LINE`] positions. So a value

@@ -19,7 +19,7 @@ struct Grammar;
 
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
-const SYNTAX: Syntax<Rule> = Syntax {
+pub const SYNTAX: Syntax<Rule> = Syntax {
     start: Rule::program,
     nesting: &[Rule::arrow, Rule::abstraction, Rule::conditional, Rule::logical, Rule::application],
     chaining: &[],

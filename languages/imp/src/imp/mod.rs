@@ -23,7 +23,7 @@ struct Grammar;
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 type Pairs<'t> = pest::iterators::Pairs<'t, Rule>;
 
-const SYNTAX: Syntax<Rule> = Syntax {
+pub const SYNTAX: Syntax<Rule> = Syntax {
     start: Rule::program,
     nesting: &[Rule::commands, Rule::function, Rule::expression],
     chaining: &[Rule::connective, Rule::relation, Rule::arithmetic, Rule::NOT],

@@ -16,7 +16,7 @@ struct Grammar;
 
 type Parsed<T> = Result<T, Diagnostic>;
 
-const SYNTAX: Syntax<Rule> = Syntax {
+pub const SYNTAX: Syntax<Rule> = Syntax {
     start: Rule::program,
     nesting: &[Rule::term],
     chaining: &[],

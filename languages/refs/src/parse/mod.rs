@@ -15,7 +15,7 @@ struct Grammar;
 
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
-const SYNTAX: Syntax<Rule> = Syntax {
+pub const SYNTAX: Syntax<Rule> = Syntax {
     start: Rule::program,
     nesting: &[Rule::expression, Rule::ty],
     chaining: &[Rule::operator],

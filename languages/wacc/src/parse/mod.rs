@@ -23,7 +23,7 @@ type Pairs<'t> = pest::iterators::Pairs<'t, Rule>;
 const STATEMENT_STARTS: &str =
     "skip read free return exit print println if while begin fst snd int bool char string pair a";
 
-const SYNTAX: Syntax<Rule> = Syntax {
+pub const SYNTAX: Syntax<Rule> = Syntax {
     start: Rule::program,
     nesting: &[Rule::block, Rule::expression, Rule::field, Rule::pair_types],
     chaining: &[Rule::binary, Rule::unary, Rule::index, Rule::dimension],

@@ -1,0 +1,59 @@
+//! What the register allocator did in each function.
+
+use arm32::view::{Allocation, LiveRange};
+use serde::Serialize;
+
+use super::draw;
+use crate::command::function_option;
+use crate::{Build, Format, Record};
+
+/// An interference graph with more ranges is a hairball.
+const MAX_DRAWN_RANGES: usize = 48;
+/// Only the first functions have theirs drawn.
+const MAX_PICTURES: usize = 24;
+
+#[derive(Serialize)]
+pub struct Function<'a> {
+    name: &'a str,
+    ranges: Vec<Range<'a>>,
+    spills: usize,
+    svg: Option<String>,
+    command: String,
+}
+
+#[derive(Serialize)]
+struct Range<'a> {
+    variable: Option<&'a str>,
+    registers: Vec<String>,
+    line: Option<usize>,
+    places: Vec<String>,
+    spill: Option<String>,
+}
+
+pub fn of<'a>(record: &Record, build: &'a Build, format: Format) -> Vec<Function<'a>> {
+    let describe = |(position, (name, allocation)): (usize, &'a (String, Allocation))| {
+        let ranges = &allocation.ranges;
+        let is_drawn = position < MAX_PICTURES && (1..=MAX_DRAWN_RANGES).contains(&ranges.len());
+        let options = format!(" {}{}", build.flag, function_option(name));
+        Function {
+            name,
+            ranges: ranges.iter().map(|it| range(record, it)).collect(),
+            spills: ranges.iter().filter(|range| range.spill.is_some()).count(),
+            svg: draw(format, || {
+                is_drawn.then(|| dot::interference_graph(&[(name, allocation)]))?
+            }),
+            command: record.graph_command("interference", &options),
+        }
+    };
+    build.allocations.iter().enumerate().map(describe).collect()
+}
+
+fn range<'a>(record: &Record, range: &'a LiveRange) -> Range<'a> {
+    Range {
+        variable: range.name.as_deref(),
+        registers: range.regs.iter().map(ToString::to_string).collect(),
+        line: record.source.line_of(range.span),
+        places: range.places().iter().map(ToString::to_string).collect(),
+        spill: range.spill.map(|reason| reason.to_string()),
+    }
+}

@@ -1,0 +1,143 @@
+//! All that is known about one compilation. A report only arranges it.
+
+use std::sync::Arc;
+
+use arm32::view::Allocation;
+use dot::{Derivation, Listing};
+use frontend::trace::State;
+use frontend::{Diagnostic, Language, Source, Tree};
+use passes::Remark;
+
+/// A program, and what became of it.
+pub struct Record<'a> {
+    pub source: &'a Source,
+    pub language: &'a dyn Language,
+    /// The words of a command line that name the program, quoted for a shell.
+    pub arguments: String,
+    /// Likewise for its input and the bound on its runs. Each word has a space before it.
+    pub run_arguments: String,
+    pub diagnostics: &'a [Diagnostic],
+    /// The exit status of compiling it.
+    pub status: u8,
+    pub input: &'a [u8],
+    /// The bound on each run.
+    pub max_steps: u64,
+    pub tree: Option<Tree>,
+    pub typing: Vec<Derivation>,
+    pub evaluation: Vec<Derivation>,
+    pub machine: Machine,
+    /// `None` if it does not compile.
+    pub build: Option<Build>,
+    /// The pipeline to compare with. Only its last high-level stage and its very last are needed.
+    pub other: Option<Build>,
+}
+
+/// The start of a run in a language's own machine.
+#[derive(Default)]
+pub struct Machine {
+    pub states: Vec<State>,
+    /// The number of states that the run went through.
+    pub length: u64,
+    /// Whether the traced run was stopped before its end.
+    pub is_stopped: bool,
+}
+
+/// The way through one pipeline.
+pub struct Build {
+    /// The option that asks for the pipeline, quoted for a shell.
+    pub flag: String,
+    pub stages: Vec<Stage>,
+    /// By the name of the function.
+    pub allocations: Vec<(String, Allocation)>,
+    /// The user's functions whose code was not kept, because the program is large.
+    pub left_out: Vec<String>,
+}
+
+/// The program as one stage left it.
+pub struct Stage {
+    pub name: String,
+    pub summary: &'static str,
+    pub description: &'static str,
+    pub level: Level,
+    /// The instructions of the user's functions, those left out included.
+    pub size: usize,
+    /// The user's functions, but for those left out.
+    pub functions: Vec<Version>,
+    /// Whether it changed a function that is left out.
+    pub changed_left_out: bool,
+    pub changed_runtime: bool,
+    pub remarks: Vec<Remark>,
+    /// `None` for code that no engine runs.
+    pub run: Option<Arc<Run>>,
+}
+
+/// The kinds of code on the way. Counts of instructions compare only within one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    High,
+    Low,
+    Arm,
+}
+
+/// A function at one stage.
+pub struct Version {
+    pub name: String,
+    pub code: Code,
+}
+
+/// The code of a function, as far as it is kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Code {
+    /// The stages that leave a function alone share its listing.
+    Listed(Arc<Listing>),
+    /// It has grown to this many instructions, too many to show.
+    TooLarge(usize),
+}
+
+/// One run of the program.
+pub struct Run {
+    pub steps: u64,
+    /// Whether the program came to its own end.
+    pub finished: bool,
+    /// Completes the sentence "The program …".
+    pub ending: String,
+    /// The start of what it printed.
+    pub output: String,
+    pub omitted_bytes: usize,
+    /// The line of a run-time error that went to stderr.
+    pub complaint: String,
+}
+
+impl Record<'_> {
+    pub(crate) fn stages(&self) -> &[Stage] {
+        self.build.as_ref().map_or(&[], |build| &build.stages)
+    }
+}
+
+impl Build {
+    /// The last stage before `expand`, or the first of all if the program starts at the low level.
+    pub(crate) fn optimised(&self) -> &Stage {
+        self.stages.iter().rfind(|stage| stage.level == Level::High).unwrap_or(&self.stages[0])
+    }
+
+    pub(crate) fn emitted(&self) -> &Stage {
+        &self.stages[self.stages.len() - 1]
+    }
+}
+
+impl Code {
+    pub(crate) fn listing(&self) -> Option<&Listing> {
+        match self {
+            Code::Listed(listing) => Some(listing),
+            Code::TooLarge(_) => None,
+        }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        match self {
+            Code::Listed(listing) => listing.size(),
+            Code::TooLarge(size) => *size,
+        }
+    }
+}

@@ -1,0 +1,72 @@
+// Shows lines of code, with the marks of a diff.
+
+const SIGNS = { added: "+", removed: "−" };
+/** A longer run of unchanged lines is folded, but for `FOLD_MARGIN` at each end. */
+const FOLD_LENGTH = 40;
+const FOLD_MARGIN = 8;
+
+function codeRow({ line, mark, rival }, inAssembly) {
+  const tokens = highlighted(tokensOf(line), (...parts) => html("span", ...parts), rival);
+  const row = html("div", { class: classes("row", mark) },
+    html("i", {}, SIGNS[mark]), html("span", {}, tokens));
+  return link(row, [line], inAssembly);
+}
+
+function foldRow(rows, inAssembly) {
+  const fold = html("div", { class: "row fold" }, `⋯ ${rows.length} unchanged lines`);
+  fold.addEventListener("click", () => {
+    fold.replaceWith(fill(new DocumentFragment(), {}, rows.map((row) => codeRow(row, inAssembly))));
+    paint(one("#code .scroll"));
+  });
+  return link(fold, rows.map((row) => row.line), inAssembly);
+}
+
+/** Splits rows into runs that are all changed or all unchanged. */
+function runsOf(rows) {
+  const runs = [];
+  for (const row of rows) {
+    if (runs.length && !runs.at(-1)[0].mark === !row.mark) runs.at(-1).push(row);
+    else runs.push([row]);
+  }
+  return runs;
+}
+
+/** Pairs each edited line with its other version, so that only what differs stands out. */
+function pairEdits(run) {
+  const identity = ({ line }) => line.value ?? `${line.block} ${isLabel(line)} ${line.block ?? line.source}`;
+  const removed = new Map(run.filter((row) => row.mark === "removed").map((row) => [identity(row), row]));
+  for (const row of run.filter((row) => row.mark === "added")) {
+    const other = removed.get(identity(row));
+    if (other && !other.rival) [row.rival, other.rival] = [other.line, row.line];
+  }
+}
+
+function codeBlock(rows, inAssembly) {
+  const runs = runsOf(rows);
+  const show = (some) => some.map((row) => codeRow(row, inAssembly));
+  return html("div", { class: "code" }, runs.map((run) => {
+    if (run[0].mark) pairEdits(run);
+    if (run[0].mark || runs.length === 1 || run.length <= FOLD_LENGTH) return show(run);
+    const hidden = foldRow(run.slice(FOLD_MARGIN, -FOLD_MARGIN), inAssembly);
+    return [...show(run.slice(0, FOLD_MARGIN)), hidden, ...show(run.slice(-FOLD_MARGIN))];
+  }));
+}
+
+const plainCode = (positions, inAssembly) =>
+  codeBlock(unpack(positions).map((line) => ({ line })), inAssembly);
+
+/** Says why a revision has no code. */
+function absence(revision) {
+  if (!view.function) return notice("No function is small enough to show.");
+  const name = html("code", {}, view.function.name);
+  if (!revision) return notice(name, " does not exist yet.");
+  if (revision.size != null) {
+    return notice(name, ` has ${revision.size.toLocaleString("en")} instructions, too many to show.`);
+  }
+  const stage = stageNames[revision.stage];
+  return notice(name, " was removed by ", html("a", { href: address(stage) }, stage),
+    ". What is still needed of it lives on in its callers.");
+}
+
+const revisionCode = (revision) =>
+  revision?.code ? plainCode(revision.code, revision.form === "assembly") : absence(revision);

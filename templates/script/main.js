@@ -1,0 +1,35 @@
+// Binds the keys, and starts the parts.
+
+const KEYS = {
+  ArrowLeft: ({ shiftKey }) => stepPage(-1, shiftKey),
+  ArrowRight: ({ shiftKey }) => stepPage(1, shiftKey),
+  "[": () => stepFunction(-1),
+  "]": () => stepFunction(1),
+  ",": () => stepState(-1),
+  ".": () => stepState(1),
+  b: () => update({ version: view.version === "before" ? "changes" : "before" }),
+  c: () => update({ hasCodeInGraph: !view.hasCodeInGraph, zoom: 1 }),
+  s: () => togglePane("source"),
+  g: () => togglePane("graph"),
+  a: () => togglePane("assembly"),
+  t: toggleTheme,
+  "?": () => one("#help").togglePopover(),
+  Escape: () => choose(null),
+};
+
+document.addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  // A slider keeps its arrows, and the picker its letters. Brackets need AltGr on some keyboards.
+  const isOwn = key.startsWith("Arrow") ? target.matches?.("input") : target.matches?.("select") && /^\w$/.test(key);
+  const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && !(event.altKey && "[]".includes(key));
+  if (isOwn || isShortcut || !Object.hasOwn(KEYS, key)) return;
+  if (key !== "Escape") event.preventDefault();
+  KEYS[key](event);
+});
+
+startSelection();
+startProofs();
+startStates();
+startPages();
+startSettings();
+startNavigation();

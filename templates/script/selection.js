@@ -1,0 +1,143 @@
+// Follows a source line, a value or a block: lights it up wherever it shows, stage after stage.
+
+/** `null`, or one of `{source}`, `{value, name}` and `{block, name, inAssembly}`. */
+let chosen = null;
+
+/** What each element of code stands for: its `lines`, and whether they are `inAssembly`. */
+const links = new WeakMap();
+
+function link(element, codeLines, inAssembly = false) {
+  links.set(element, { lines: codeLines, inAssembly });
+  element.classList.add("linked");
+  return element;
+}
+
+/** The lines of the function at the stage on show, and just before it. */
+function linesInView() {
+  const { before, after } = transition(view.function, shownStage());
+  const revisions = before === after ? [after] : [after, before];
+  return revisions.filter((revision) => revision?.code).flatMap((revision) =>
+    unpack(revision.code).map((line) => ({ line, inAssembly: revision.form === "assembly" })));
+}
+
+/** Tests for the lines that are the chosen thing, and for those that only use it. */
+function focus() {
+  const never = () => false;
+  if (!chosen) return { sources: new Set(), isLit: never, isNear: never };
+  if ("source" in chosen) {
+    const { source } = chosen;
+    return { sources: new Set([source]), isLit: (line) => line.source === source, isNear: never };
+  }
+  return "value" in chosen ? valueFocus(chosen.value) : blockFocus(chosen);
+}
+
+function valueFocus(value) {
+  const defines = (line) => line.value === value || (isLabel(line) && mentions(line, value));
+  const present = linesInView().map(({ line }) => line);
+  const users = present.filter((line) => mentions(line, value));
+  const results = new Set(users.map((line) => line.value ?? value));
+  // A parameter has no line of the source to itself, so those that use it stand for it.
+  const own = present.filter((line) => line.value === value);
+  const sources = new Set((own.length ? own : users).map((line) => line.source));
+  return { sources, isLit: defines, isNear: (line) => results.has(line.value) || mentions(line, value) };
+}
+
+/** The assembly has blocks of its own, so a block is found there by its values, and the reverse. */
+function blockFocus({ block, inAssembly }) {
+  const candidates = inAssembly
+    ? unpack(view.function.revisions.at(-1).code)
+    : linesInView().filter((it) => !it.inAssembly).map(({ line }) => line);
+  const own = candidates.filter((line) => line.block === block);
+  const values = new Set(own.map((line) => line.value).filter((value) => value != null));
+  const isLit = (line, other) => (other === inAssembly ? line.block === block : values.has(line.value));
+  return { sources: new Set(own.map((line) => line.source)), isLit, isNear: () => false };
+}
+
+/** Lights up what is chosen, and brings it into sight in every pane but `clicked`. */
+function paint(clicked) {
+  const { sources, isLit, isNear } = focus();
+  for (const element of all("[data-line]")) {
+    element.classList.toggle("lit", sources.has(Number(element.dataset.line)));
+  }
+  for (const element of all(".linked")) {
+    const { lines: own, inAssembly } = links.get(element);
+    const lit = own.some((line) => isLit(line, inAssembly));
+    element.classList.toggle("lit", lit);
+    element.classList.toggle("near", !lit && own.some(isNear));
+  }
+  for (const token of all("[data-value]")) {
+    token.classList.toggle("lit", Number(token.dataset.value) === chosen?.value);
+  }
+  for (const pane of all(".scroll").filter((pane) => pane !== clicked && pane.offsetParent)) {
+    reveal(one(".linked.lit, [data-line].lit", pane) ?? one(".near", pane));
+  }
+  one("#chosen").replaceChildren(...describeChoice());
+}
+
+function describeChoice() {
+  if (!chosen) return ["Choose a source line, a value or a block to follow it through the stages."];
+  const name = html("b", {}, chosen.name ?? `line ${chosen.source}`);
+  const events = "block" in chosen ? [] : story().map(([verb, stage]) =>
+    html("span", {}, `${verb} by `, html("a", { href: address(stageNames[stage]) }, stageNames[stage])));
+  return ["Following", name, ...events, html("button", { type: "button", "data-release": "" }, "Stop")];
+}
+
+/** The stages before the back end that made, changed or removed the chosen line or value. */
+function story() {
+  const isOwn = "source" in chosen
+    ? (line) => line.source === chosen.source
+    : (line) => line.value === chosen.value || (line.value == null && /[:{]$/.test(line.text) && mentions(line, chosen.value));
+  const revisions = view.function?.revisions.filter((it) => it.form === "ir" || it.size == null) ?? [];
+  return revisions.flatMap((revision, index) => {
+    const [before, after] = [revisions[index - 1], revision].map((it) => unpack(it?.code));
+    const [was, is] = [before, after].map((code) => code.some(isOwn));
+    if (was !== is) return [[is ? "made" : "removed", revision.stage]];
+    const [removed, added] = revision.diff ?? [[], []];
+    const isTouched = removed.some((at) => isOwn(before[at])) || added.some((at) => isOwn(after[at]));
+    return isTouched ? [["changed", revision.stage]] : [];
+  });
+}
+
+/** What a click on this element chooses, if anything. */
+function choiceAt(element) {
+  const token = element.closest("[data-value], [data-block]");
+  if (token?.dataset.value) return { value: Number(token.dataset.value), name: token.textContent };
+  if (token) return { block: Number(token.dataset.block), name: token.textContent, inAssembly: false };
+  const linked = element.closest(".linked");
+  const target = linked && links.get(linked);
+  if (target?.choice) return target.choice;
+  if (target) return choiceOfLine(target.lines[0], target.inAssembly);
+  const row = element.closest("[data-line]");
+  return row && { source: Number(row.dataset.line) };
+}
+
+function choiceOfLine(line, inAssembly) {
+  if (line.value != null) {
+    const name = tokensOf(line).find((token) => token.value === line.value)?.text;
+    return { value: line.value, name: name ?? line.text.trim() };
+  }
+  if (isLabel(line) && line.block != null) {
+    return { block: line.block, name: line.text.split(/[(:]/)[0], inAssembly };
+  }
+  return line.source == null ? null : { source: line.source };
+}
+
+function choose(choice, clicked) {
+  chosen = JSON.stringify(choice) === JSON.stringify(chosen) ? null : choice;
+  const fn = chosen?.source ? functionFor(chosen.source) : view.function;
+  if (fn === view.function) paint(clicked);
+  else go(view.page, fn);
+}
+
+function startSelection() {
+  for (const node of all(".drawing .node")) {
+    const line = node.getAttribute("class").match(/line-(\d+)/);
+    if (line) node.dataset.line = line[1];
+  }
+  onClick("aside, main", (_, { target }) => {
+    const isSelectingText = !getSelection().isCollapsed;
+    const choice = !isSelectingText && !target.closest(".fold") && choiceAt(target);
+    if (choice) choose(choice, target.closest(".scroll"));
+  });
+  onClick("[data-release]", () => choose(null));
+}
