@@ -225,3 +225,27 @@ fn statistics(rows: &[Row]) -> String {
     }
     table
 }
+
+#[cfg(test)]
+mod tests {
+    use ir::run::Limits;
+    use wacc_lab::engine::Executable;
+
+    use super::*;
+
+    #[test]
+    fn an_accusation_shows_both_outputs_and_the_ir_on_both_sides() {
+        let [before, after] = [1, 2].map(|number| {
+            let text = format!("function @main() {{\nb0:\nprint.int {number}\nreturn\n}}");
+            ir::text::parse(&text).unwrap()
+        });
+        let [expected, found] =
+            [&before, &after].map(|module| Executable::Ir(module).capture(b"", Limits::default()));
+        let fault = Fault::Changed { expected, found };
+        let text = accusation(&Blame { stage: "gvn.2".into(), fault, before, after });
+        let parts =
+            ["`gvn.2` changed", "-1", "+2", "before gvn.2", "int 1", "after gvn.2", "int 2"];
+        let rest = parts.iter().try_fold(&*text, |rest, part| Some(rest.split_once(part)?.1));
+        assert!(rest.is_some(), "{text}");
+    }
+}

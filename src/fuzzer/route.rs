@@ -262,3 +262,42 @@ impl Observer for Journey<'_> {
         if self.halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use frontend::Generated;
+    use passes::{Pass, Remarks};
+    use wacc_lab::pipeline::Step;
+
+    use super::*;
+    use crate::fuzzer::specimen::LIMITS;
+
+    /// What the fuzzer says of `ssa,wrong,dce`.
+    fn details_with(run: fn(&mut Module, &mut Remarks)) -> String {
+        let wrong =
+            Box::leak(Box::new(Pass { name: "wrong", run, ..*passes::find("dce").unwrap() }));
+        let steps = [Step::named("ssa"), Some(Step::BuiltIn(wrong)), Step::named("dce")];
+        let pipeline = Pipeline::of(steps.into_iter().flatten().collect()).unwrap();
+        let route = Route::Ours { pipeline, ir: true, arm: true, qemu: None };
+        let case = Generated { text: "begin skip end".into(), input: String::new() };
+        let specimen = Specimen::new(&wacc::WACC, &case, LIMITS).ok().unwrap();
+        route.examine(&specimen, Patience::new(Duration::MAX)).unwrap().unwrap().details
+    }
+
+    #[test]
+    fn a_panic_is_caught_and_its_pass_named() {
+        let details = details_with(|_, _| panic!("oops"));
+        assert!(
+            details.starts_with("the stage `wrong` panics at ") && details.ends_with(": oops\n"),
+            "{details}"
+        );
+    }
+
+    #[test]
+    fn broken_ir_is_caught_and_its_pass_named() {
+        let details = details_with(|module, _| {
+            module.edit_functions(|_, function, _| function.result = Some(ir::Type::Int));
+        });
+        assert!(details.starts_with("`wrong` left IR that the verifier rejects"), "{details}");
+    }
+}
