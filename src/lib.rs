@@ -33,4 +33,4 @@ pub mod pipeline;
 pub mod registry;
 pub mod view;
 
-pub use {arm32, frontend, ir, passes};
+pub use {arm32, frontend, ir, ir_json, passes};

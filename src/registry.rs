@@ -17,6 +17,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
     &imp::PI,
     &calc::Calc,
     &crate::ir_language::IrText,
+    &crate::ir_language::IrJson,
 ];
 
 /// The language that `--lang` calls `name`.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
@@ -12,6 +13,7 @@ use passes::OptLevel;
 use wacc_lab::pipeline::{Pipeline, Step};
 
 use super::Failure;
+use crate::harness::ProgramPass;
 
 /// The most input that is kept in memory, to be fed to one run after another.
 const MAX_INPUT_BYTES: u64 = 64 << 20;
@@ -22,7 +24,7 @@ pub struct PipelineOptions {
     /// How hard to optimise [default: 2]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = parse_level(), overrides_with = "level")]
     pub level: Option<OptLevel>,
-    /// Run just these passes, in this order, as in `ssa,sccp,dce` (see `list passes`)
+    /// Run just these passes, in this order, as in `ssa,exec:./mine.py,dce` (see `list passes`)
     #[arg(long, value_name = "LIST", conflicts_with = "level")]
     pub passes: Option<String>,
 }
@@ -69,11 +71,14 @@ impl PipelineOptions {
 /// Reads the value of `--passes`.
 pub fn parse_passes(list: &str) -> Result<Pipeline, Failure> {
     let names = list.split(',').map(str::trim).filter(|name| !name.is_empty());
-    Ok(Pipeline::of(names.map(step).collect::<Result<_, _>>()?)?)
+    Ok(Pipeline::of(names.map(parse_step).collect::<Result<_, _>>()?)?)
 }
 
 /// One item of `--passes`.
-fn step(name: &str) -> Result<Step, Failure> {
+pub fn parse_step(name: &str) -> Result<Step, Failure> {
+    if let Some(command) = name.strip_prefix(ProgramPass::PREFIX) {
+        return Ok(Step::External(Arc::new(ProgramPass::new(command)?)));
+    }
     Step::named(name).ok_or_else(|| {
         let advice = match frontend::near_name(name, passes::PASSES.iter().map(|pass| pass.name)) {
             Some(near) => format!("did you mean `{near}`?"),

@@ -57,6 +57,8 @@ enum Emit {
     Asm,
     /// The IR; by default, as it is just before `expand` or after the last of --passes
     Ir,
+    /// The same IR as JSON, which external passes read and write
+    Json,
     /// The syntax tree
     Ast,
 }
@@ -66,7 +68,9 @@ impl Compile {
         let emit = self.emit()?;
         let pipeline = match emit {
             Emit::Asm => self.pipeline.pipeline()?.expanded(),
-            Emit::Ir | Emit::Ast => self.pipeline.ir_pipeline(self.after.as_deref())?,
+            Emit::Ir | Emit::Json | Emit::Ast => {
+                self.pipeline.ir_pipeline(self.after.as_deref())?
+            }
         };
         let destination = self.destination(emit)?;
 
@@ -83,9 +87,12 @@ impl Compile {
             Emit::Ast => {
                 destination.write(&(loaded.program.tree_text().trim_end().to_owned() + "\n"))?
             }
-            Emit::Ir => {
+            Emit::Ir | Emit::Json => {
                 let module = pipeline.optimise(&*loaded.program, &mut watcher).map_err(explain)?;
-                destination.write(&module)?;
+                match emit {
+                    Emit::Json => destination.write(&ir_json::write(&module))?,
+                    _ => destination.write(&module)?,
+                }
                 super::abandon(module);
             }
             Emit::Asm => {
@@ -112,6 +119,10 @@ impl Compile {
                 Ok(Emit::Asm)
             }
             (None | Some(Emit::Ir), Some(_)) => Ok(Emit::Ir),
+            (Some(Emit::Json), Some(stage)) if BACK_END.contains(&stage) => Err(Failure::Usage(
+                format!("`{stage}` leaves machine code, which has no JSON form"),
+            )),
+            (Some(Emit::Json), Some(_)) => Ok(Emit::Json),
             (Some(_), Some(_)) => Err(Failure::Usage("`--after` goes with `--emit ir`".into())),
             (emit, None) => Ok(emit.unwrap_or(Emit::Asm)),
         }

@@ -133,6 +133,8 @@ impl Test {
                 let fits = usual.is_some_and(|usual| usual.extension() == chosen.extension());
                 (is_named || fits).then_some(chosen)
             }
+            // Few of the `.json` files in a folder are programs.
+            (None, Some(usual)) if !is_named && usual.extension() == "json" => None,
             (None, usual) => usual.map(|usual| edition_by_folder(&path, usual)),
         };
         let problem = match language {

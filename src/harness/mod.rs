@@ -2,6 +2,7 @@
 //! and so is `fuzz --compiler`.
 
 mod compiler;
+mod external;
 mod header;
 pub mod judge;
 pub mod junit;
@@ -12,6 +13,7 @@ mod qemu;
 mod reference;
 
 pub use compiler::{Compiler, CompilerFault, CompilerOptions};
+pub use external::ProgramPass;
 pub use header::Header;
 pub use pattern::{ErrorText, Expected};
 pub use qemu::Qemu;

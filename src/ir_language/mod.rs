@@ -1,4 +1,4 @@
-//! The IR's text form as a source language, so that every command works on `.ir` files.
+//! The IR's two forms as source languages, so that every command works on `.ir` and `.json` files.
 
 mod generate;
 
@@ -27,10 +27,7 @@ impl Language for IrText {
     }
 
     fn check(&self, source: &Source) -> Checked {
-        match read(source) {
-            Ok(program) => Checked { program: Some(Box::new(program)), diagnostics: Vec::new() },
-            Err(error) => Checked { program: None, diagnostics: vec![error] },
-        }
+        check(source, ir::text::parse(source.text()).map_err(|error| (error.span, error.message)))
     }
 
     fn generate(&self, seed: u64, _: Portability) -> Option<Generated> {
@@ -38,13 +35,41 @@ impl Language for IrText {
     }
 }
 
-fn read(source: &Source) -> Result<Verified, Diagnostic> {
+/// The language `json`.
+pub struct IrJson;
+
+impl Language for IrJson {
+    fn name(&self) -> &'static str {
+        "json"
+    }
+
+    fn summary(&self) -> &'static str {
+        "The intermediate representation, as `compile --emit json` prints it"
+    }
+
+    fn extension(&self) -> &'static str {
+        "json"
+    }
+
+    fn check(&self, source: &Source) -> Checked {
+        let read = ir_json::read_as_source(source.text());
+        check(source, read.map_err(|error| (error.span, error.message)))
+    }
+}
+
+/// Verifies what was read, unless reading failed at some place.
+fn check(source: &Source, read: Result<Module, (Span, String)>) -> Checked {
     // A fault of the whole module, such as a missing entry, is shown at the start of the file.
     let place = |span| if span == Span::NONE { Span::new(0, 0) } else { span };
-    let module = ir::text::parse(source.text())
-        .map_err(|error| Diagnostic::syntax(place(error.span), error.message))?;
-    ir::verify(&module).map_err(|error| Diagnostic::semantic(place(error.span), error.message))?;
-    Ok(Verified { module, span: Span::new(0, source.text().len()) })
+    let error = match read.map(|module| (ir::verify(&module), module)) {
+        Err((span, message)) => Diagnostic::syntax(place(span), message),
+        Ok((Err(error), _)) => Diagnostic::semantic(place(error.span), error.message),
+        Ok((Ok(()), module)) => {
+            let program = Verified { module, span: Span::new(0, source.text().len()) };
+            return Checked { program: Some(Box::new(program)), diagnostics: Vec::new() };
+        }
+    };
+    Checked { program: None, diagnostics: vec![error] }
 }
 
 struct Verified {

@@ -1,4 +1,4 @@
-//! Seeded properties of the IR: its text reads back, and whatever the verifier accepts, however
+//! Seeded properties of the IR: its text and its JSON read back, and whatever the verifier accepts, however
 //! senseless, crashes neither a pass, nor an engine, nor the back end.
 
 use fastrand::Rng;
@@ -8,7 +8,7 @@ use wacc_lab::ir::run::Limits;
 use wacc_lab::ir::{self, Level, Module};
 use wacc_lab::passes::{OptLevel, PASSES, Remarks};
 use wacc_lab::pipeline::{Pipeline, Stage};
-use wacc_lab::{arm32, registry};
+use wacc_lab::{arm32, ir_json, registry};
 
 /// `IR_PROPERTY_SEEDS=1000 cargo test ir_properties` hunts for longer.
 fn seeds() -> std::ops::Range<u64> {
@@ -34,6 +34,24 @@ fn text_reads_back_unchanged() {
         let read = ir::text::parse(&text).unwrap();
         ir::verify(&read).unwrap();
         assert_eq!(read.to_string(), text);
+    }
+}
+
+#[test]
+fn json_reads_back_with_its_spans_and_ids() {
+    let details = |module: &Module| {
+        Vec::from_iter(module.functions().map(|(id, function)| {
+            let bounds = (function.value_bound(), function.block_bound());
+            let params = function.blocks().iter().flat_map(|&block| function.params(block));
+            let params = Vec::from_iter(params.map(|&param| function[param].clone()));
+            (id, bounds, params, ir::text::Printer::new(module, function).lines())
+        }))
+    };
+    for module in seeds().flat_map(stages).step_by(7) {
+        let read = ir_json::read(&ir_json::write(&module)).unwrap().module;
+        ir::verify(&read).unwrap();
+        assert_eq!(read.to_string(), module.to_string());
+        assert_eq!(details(&read), details(&module));
     }
 }
 

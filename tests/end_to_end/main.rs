@@ -3,6 +3,8 @@
 mod check_passes;
 mod collector;
 mod compile;
+#[cfg(unix)]
+mod external_passes;
 mod files;
 mod fuzz;
 mod interface;

@@ -19,7 +19,8 @@ use wacc_lab::engine::{Behaviour, Ending};
 
 use crate::cli::Failure;
 
-const MAX_OUTPUT: u64 = Behaviour::MAX_OUTPUT as u64;
+/// How many bytes a child may write, unless it is given more.
+pub const MAX_OUTPUT: u64 = Behaviour::MAX_OUTPUT as u64;
 
 /// All that a child did.
 pub struct Captured {
@@ -66,7 +67,17 @@ impl fmt::Display for Exit {
 /// Runs a command on `input`. Past the time limit, or with too much output, it is killed with all
 /// that it started. This fails only if the command cannot be run at all.
 pub fn capture(command: &mut Command, input: &[u8], limit: Duration) -> Result<Captured, Failure> {
-    try_capture(command, input, limit).map_err(|error| {
+    capture_up_to(command, input, limit, MAX_OUTPUT)
+}
+
+/// Like [`capture`], for a command that may write up to `max_output` bytes.
+pub fn capture_up_to(
+    command: &mut Command,
+    input: &[u8],
+    limit: Duration,
+    max_output: u64,
+) -> Result<Captured, Failure> {
+    try_capture(command, input, limit, max_output).map_err(|error| {
         Failure::io(format!("cannot run {}", command.get_program().display()), error)
     })
 }
@@ -77,7 +88,12 @@ pub fn scratch_folder() -> Result<TempDir, Failure> {
         .map_err(|error| Failure::io("cannot make a scratch folder", error))
 }
 
-fn try_capture(command: &mut Command, input: &[u8], limit: Duration) -> io::Result<Captured> {
+fn try_capture(
+    command: &mut Command,
+    input: &[u8],
+    limit: Duration,
+    max_output: u64,
+) -> io::Result<Captured> {
     let (mut stdin, stdout, stderr) =
         (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     stdin.write_all(input)?;
@@ -88,7 +104,7 @@ fn try_capture(command: &mut Command, input: &[u8], limit: Duration) -> io::Resu
     let mut family = family::Family::spawn(command)?;
     let exit = loop {
         let status = family.leader.try_wait()?;
-        if stdout.metadata()?.len().max(stderr.metadata()?.len()) > MAX_OUTPUT {
+        if stdout.metadata()?.len().max(stderr.metadata()?.len()) > max_output {
             break Exit::TooMuchOutput;
         } else if let Some(status) = status {
             break status.into();
@@ -101,12 +117,16 @@ fn try_capture(command: &mut Command, input: &[u8], limit: Duration) -> io::Resu
         );
     };
     drop(family);
-    Ok(Captured { exit, stdout: read_back(stdout)?, stderr: read_back(stderr)? })
+    Ok(Captured {
+        exit,
+        stdout: read_back(stdout, max_output)?,
+        stderr: read_back(stderr, max_output)?,
+    })
 }
 
-fn read_back(mut file: File) -> io::Result<Vec<u8>> {
+fn read_back(mut file: File, max_output: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.rewind()?;
-    file.take(MAX_OUTPUT).read_to_end(&mut bytes)?;
+    file.take(max_output).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
