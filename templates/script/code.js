@@ -31,22 +31,33 @@ function runsOf(rows) {
   return runs;
 }
 
-/** Pairs each edited line with its other version, so that only what differs stands out. */
+/** Puts each edited line next to its other version, so that only what differs stands out. */
 function pairEdits(run) {
-  const identity = ({ line }) => line.value ?? `${line.block} ${isLabel(line)} ${line.block ?? line.source}`;
-  const removed = new Map(run.filter((row) => row.mark === "removed").map((row) => [identity(row), row]));
+  const identity = ({ line }) => line.value ?? `${line.block} ${isLabel(line)} ${line.source}`;
+  const removed = run.filter((row) => row.mark === "removed");
+  const positions = Map.groupBy(removed.keys(), (position) => identity(removed[position]));
+  const parts = [];
+  let [next, waiting] = [0, []];
   for (const row of run.filter((row) => row.mark === "added")) {
-    const other = removed.get(identity(row));
-    if (other && !other.rival) [row.rival, other.rival] = [other.line, row.line];
+    const position = positions.get(identity(row))?.shift();
+    if (position >= next) {
+      const other = removed[position];
+      [row.rival, other.rival] = [other.line, row.line];
+      parts.push(removed.slice(next, position), waiting, other, row);
+      [next, waiting] = [position + 1, []];
+    } else {
+      waiting.push(row);
+    }
   }
+  return [...parts, removed.slice(next), waiting].flat();
 }
 
 function codeBlock(rows, inAssembly) {
   const runs = runsOf(rows);
   const show = (some) => some.map((row) => codeRow(row, inAssembly));
   return html("div", { class: "code" }, runs.map((run) => {
-    if (run[0].mark) pairEdits(run);
-    if (run[0].mark || runs.length === 1 || run.length <= FOLD_LENGTH) return show(run);
+    if (run[0].mark) return show(pairEdits(run));
+    if (runs.length === 1 || run.length <= FOLD_LENGTH) return show(run);
     const hidden = foldRow(run.slice(FOLD_MARGIN, -FOLD_MARGIN), inAssembly);
     return [...show(run.slice(0, FOLD_MARGIN)), hidden, ...show(run.slice(-FOLD_MARGIN))];
   }));

@@ -39,10 +39,11 @@ function onClick(selector, act) {
 
 /** Scrolls the element's own pane, and no other, if the element is out of sight. */
 function reveal(element) {
+  const MARGIN = 30;
   const pane = element?.closest(".scroll, nav");
   if (!pane) return;
   const [box, frame] = [element.getBoundingClientRect(), pane.getBoundingClientRect()];
-  if (box.top < frame.top || box.bottom > frame.bottom) {
+  if (box.top < frame.top || box.bottom > frame.bottom - MARGIN) {
     pane.scrollTop += box.top - frame.top - Math.max(0, (frame.height - box.height) / 3);
   }
   if (box.width < frame.width && (box.left < frame.left || box.right > frame.right)) {

@@ -5,7 +5,7 @@ const CHARACTER_WIDTH = 6.65;
 const LINE_HEIGHT = 15;
 const [BOX_PADDING_X, BOX_PADDING_Y] = [26, 12];
 /** A graph shrinks to fit its pane, but no further than this. */
-const SMALLEST_SCALE = 0.72;
+const SMALLEST_SCALE = 0.66;
 
 /** The blocks of a revision, each with what the stage did to it. `other` is the other side. */
 function describeBlocks(revision, rows, otherRows, change) {
@@ -28,8 +28,8 @@ function outlineText({ name, rows, added, removed, mark }, [x, y, width]) {
               removed > 0 && svg("tspan", { class: "minus" }, `−${removed}`)]
     : [svg("tspan", { class: "faint" }, size === 1 ? "1 line" : `${size} lines`)];
   return [
-    svg("text", { x: x + width / 2, y: y + 15, class: "block" }, name),
-    svg("text", { x: x + width / 2, y: y + 28, class: "summary" }, summary),
+    svg("text", { x: x + width / 2, y: y + 14, class: "block" }, name),
+    svg("text", { x: x + width / 2, y: y + 26, class: "summary" }, summary),
   ];
 }
 

@@ -19,6 +19,7 @@ function visit(page, fn = functionOn(page)) {
   if (fn !== view.function && !chosen?.source) chosen = null;
   if (page !== view.page) {
     if (view.page === "states") chosen = null;
+    if (view.stage < 0 || !stageNames.includes(page)) view.zoom = 1;
     one("main").scrollTo(0, 0);
   }
   Object.assign(view, { page, stage: stageNames.indexOf(page), function: fn });
@@ -51,7 +52,6 @@ function markRail() {
   }
   const current = railLinks.find((link) => link.dataset.go === view.page);
   current.setAttribute("aria-current", "page");
-  current.closest("details")?.setAttribute("open", "");
   reveal(current);
   one("#previous").disabled = current === railLinks[0];
   one("#next").disabled = current === railLinks.at(-1);
@@ -61,7 +61,8 @@ function markRail() {
 function stepPage(direction, onlyThisFunction) {
   const ordered = direction > 0 ? railLinks : railLinks.toReversed();
   const ahead = ordered.slice(ordered.findIndex((link) => link.dataset.go === view.page) + 1);
-  const next = ahead.find((link) => !link.closest("details") && !(onlyThisFunction && isUntouched(link)));
+  const isFolded = (link) => link.matches(".idle") && !one("#show-idle").checked;
+  const next = ahead.find((link) => !isFolded(link) && !(onlyThisFunction && isUntouched(link)));
   if (next) go(next.dataset.go);
 }
 

@@ -78,7 +78,9 @@ function showPage() {
   for (const part of all("[data-page]")) part.hidden = part.dataset.page !== view.page;
   for (const part of all("[data-function]")) part.hidden = part.dataset.function !== view.function?.name;
   if (stageNames.length > 0) one("#workbench").hidden = view.stage < 0;
+  for (const button of all("[data-pane=graph], [data-pane=assembly]")) button.disabled = view.stage < 0;
   markRemarkedLines();
+  showDrawings();
   if (view.stage >= 0) showStage();
   else if (view.page === "registers") one("#ranges .scroll").replaceChildren(rangeChart(view.function));
   else if (view.page === "compare") showComparison();
@@ -101,6 +103,10 @@ function update(changes) {
 }
 
 function startPages() {
+  // A long line of the source wraps to its own indentation.
+  for (const line of all("#source .row > span")) {
+    line.style.setProperty("--indent", line.textContent.match(/^ */)[0].length);
+  }
   onClick("[data-version]", (button) => update({ version: button.dataset.version }));
   onClick("[data-compared]", (button) => update({ compared: Number(button.dataset.compared) }));
   onClick("[data-zoom]", (button) => update({ zoom: view.zoom * button.dataset.zoom }));

@@ -1,5 +1,8 @@
 // Stacks the judgements of a derivation into a proof tree, whose rules fold their premises away.
 
+/** In widths of the pane. */
+const WIDEST_AT_FIRST = 1.15;
+
 const premisesOf = (inference) => inference.firstElementChild;
 
 /** The page lists each judgement before its premises, with its depth. */
@@ -25,7 +28,7 @@ function fitProof(proof) {
   for (const inference of foldable) inference.classList.add("folded");
   for (const inference of foldable) {
     if (inference.parentElement.closest(".folded")) continue;
-    const limit = Math.max(pane.clientWidth, proof.offsetWidth);
+    const limit = Math.max(pane.clientWidth * WIDEST_AT_FIRST, proof.offsetWidth);
     inference.classList.remove("folded");
     if (inference.dataset.depth > 1 && proof.offsetWidth > limit) inference.classList.add("folded");
   }

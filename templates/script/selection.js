@@ -77,9 +77,13 @@ function paint(clicked) {
 function describeChoice() {
   if (!chosen) return ["Choose a source line, a value or a block to follow it through the stages."];
   const name = html("b", {}, chosen.name ?? `line ${chosen.source}`);
-  const events = "block" in chosen ? [] : story().map(([verb, stage]) =>
-    html("span", {}, `${verb} by `, html("a", { href: address(stageNames[stage]) }, stageNames[stage])));
-  return ["Following", name, ...events, html("button", { type: "button", "data-release": "" }, "Stop")];
+  const events = "block" in chosen || view.page === "states" ? [] : story();
+  const told = events.map(([verb, stage], index) => [
+    verb === events[index - 1]?.[0] ? ", " : `${index > 0 ? "; " : ""}${verb} by `,
+    html("a", { href: address(stageNames[stage]) }, stageNames[stage]),
+  ]);
+  const stop = html("button", { type: "button", "data-release": "" }, "Stop");
+  return ["Following", name, html("span", {}, told), stop];
 }
 
 /** The stages before the back end that made, changed or removed the chosen line or value. */
@@ -130,10 +134,6 @@ function choose(choice, clicked) {
 }
 
 function startSelection() {
-  for (const node of all(".drawing .node")) {
-    const line = node.getAttribute("class").match(/line-(\d+)/);
-    if (line) node.dataset.line = line[1];
-  }
   onClick("aside, main", (_, { target }) => {
     const isSelectingText = !getSelection().isCollapsed;
     const choice = !isSelectingText && !target.closest(".fold") && choiceAt(target);

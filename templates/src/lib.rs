@@ -26,6 +26,7 @@ pub static ALL: &[(&str, &str)] = embed![
     "html/tree.html",
     "script/code.js",
     "script/dom.js",
+    "script/drawings.js",
     "script/graph.js",
     "script/highlight.js",
     "script/main.js",

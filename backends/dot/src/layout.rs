@@ -55,7 +55,7 @@ impl Skeleton {
         let sizes: Vec<_> = listing.blocks.iter().map(size).collect();
         let name = |block| format!("n{}", positions[&block]);
         let flow = Flow::new(listing);
-        let mut out = Writer::new("skeleton", "nodesep=0.25 ranksep=0.42");
+        let mut out = Writer::new("skeleton", "nodesep=0.2 ranksep=0.36");
         out.statement("node [fixedsize=true style=\"\" margin=0]");
         flow.write_blocks(&mut out, &name, &|out, block| {
             let position = positions[&block.id];

@@ -14,7 +14,7 @@ pub const MAX_BLOCKS: usize = 150;
 const BUDGET: usize = 12_000;
 
 /// The measures of a block, in pixels. `graph.js` fills the boxes by the same ones.
-const OUTLINE_BOX: [u32; 2] = [76, 36];
+const OUTLINE_BOX: [u32; 2] = [64, 32];
 const CHARACTER_WIDTH: f64 = 6.65;
 const LINE_HEIGHT: u32 = 15;
 const PADDING: [u32; 2] = [26, 12];

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::Record;
 
-/// A longer context gets a name, as it would on paper.
+/// A longer list of bindings gets a name, as it would on paper.
 const MAX_CONTEXT_CHARACTERS: usize = 14;
 const PRINTED_STATES: usize = 30;
 
@@ -100,8 +100,10 @@ fn judgements<'a>(
     while let Some((depth, Derivation { conclusion, premises, is_cut })) = pending.pop() {
         pending.extend(premises.iter().rev().map(|premise| (depth + 1, premise)));
         let trace::Judgement { rule, context, claim, span, .. } = conclusion;
-        let is_long = context.chars().count() > MAX_CONTEXT_CHARACTERS;
-        let (context_name, line) = (is_long.then(|| name_of(context)), source.line_of(*span));
+        // What follows the bindings, such as the output so far, keeps its own words.
+        let (bindings, rest) = context.split_at(context.rfind(']').map_or(0, |last| last + 1));
+        let is_long = bindings.chars().count() > MAX_CONTEXT_CHARACTERS;
+        let (context_name, line) = (is_long.then(|| name_of(bindings) + rest), source.line_of(*span));
         judgements.push(Judgement {
             depth,
             rule,

@@ -55,16 +55,6 @@ struct Remark<'a> {
     applied: bool,
 }
 
-/// One stage that changed the program, or a run of stages that did not.
-#[derive(Serialize)]
-pub struct Group {
-    level: Level,
-    starts_level: bool,
-    changed: bool,
-    /// Positions among the stages.
-    stages: Vec<usize>,
-}
-
 pub fn of<'a>(record: &Record, build: &'a Build, histories: &'a [History]) -> Vec<Stage<'a>> {
     let mut changes: Vec<Vec<Change>> = build.stages.iter().map(|_| Vec::new()).collect();
     for History { name, revisions } in histories {
@@ -127,19 +117,4 @@ fn counts(
         let change = before.map_or(0, |(_, before)| count as i64 - before as i64);
         Some(Count { count, change, share: (count as f64 / largest * 1000.0).round() / 10.0 })
     })
-}
-
-pub fn groups(stages: &[Stage]) -> Vec<Group> {
-    let (mut start, mut level) = (0, None);
-    let runs = stages.chunk_by(|a, b| a.level == b.level && !a.changed && !b.changed);
-    let groups = runs.map(|run| {
-        start += run.len();
-        Group {
-            level: run[0].level,
-            starts_level: level.replace(run[0].level) != Some(run[0].level),
-            changed: run[0].changed,
-            stages: (start - run.len()..start).collect(),
-        }
-    });
-    groups.collect()
 }
