@@ -51,7 +51,7 @@ pub struct Report {
 
 impl ReportOptions<'_> {
     /// The bound on each run, unless another is chosen. A report makes some fifty runs.
-    pub const DEFAULT_STEPS: u64 = 5_000_000;
+    pub const DEFAULT_STEPS: u64 = 20_000_000;
 
     /// At `-O2`, with no input.
     pub fn new(format: Format) -> Self {

@@ -30,8 +30,8 @@ function visit(page, fn = functionOn(page)) {
 }
 
 function go(page, fn = functionOn(page)) {
-  history.replaceState(null, "", address(page, fn));
   visit(page, fn);
+  history.replaceState(null, "", address(page, fn));
 }
 
 function followAddress() {

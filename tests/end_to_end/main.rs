@@ -1,5 +1,7 @@
 //! Tests of wacc-lab from outside, through its binary and its library.
 
+#[cfg(unix)]
+mod browser;
 mod check_passes;
 mod collector;
 mod compile;
@@ -7,13 +9,17 @@ mod compile;
 mod external_passes;
 mod files;
 mod fuzz;
+mod graph;
 mod interface;
 mod ir_properties;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]
 mod other_compilers;
+#[cfg(unix)]
+mod page;
 mod programs;
+mod report;
 mod run;
 mod support;
 mod test_command;

@@ -1,5 +1,7 @@
 //! The one door to Graphviz, in the form of the crate `graphviz-pure` (EPL-2.0).
 
+use std::borrow::Cow;
+
 use serde::Deserialize;
 
 use crate::Picture;
@@ -47,13 +49,20 @@ pub struct PlacedPart {
 
 pub fn svg(dot: &str) -> Result<String, Error> {
     let svg = render(dot, "svg")?;
-    // Comments and titles hold the names of nodes, which mean nothing to a reader.
-    let is_noise = |line: &str| line.starts_with("<!--") || line.starts_with("<title>");
     let element = &svg[svg.find("<svg").unwrap_or(0)..];
-    let kept: String = element.split_inclusive('\n').filter(|line| !is_noise(line)).collect();
+    let kept: String = element.split_inclusive('\n').filter_map(tidy).collect();
     Ok(FONTS.iter().fold(kept, |svg, (measured, shown)| {
         svg.replace(&format!("font-family=\"{measured}\""), &format!("font-family=\"{shown}\""))
     }))
+}
+
+/// Drops comments and titles, which hold only our names for the nodes, and ids, which would clash
+/// in a page with several pictures.
+fn tidy(line: &str) -> Option<Cow<'_, str>> {
+    match line.strip_prefix("<g id=\"").and_then(|rest| rest.split_once('"')) {
+        Some((_, attributes)) => Some(format!("<g{attributes}").into()),
+        None => (!line.starts_with("<!--") && !line.starts_with("<title>")).then_some(line.into()),
+    }
 }
 
 pub fn place(dot: &str) -> Result<Placed, Error> {

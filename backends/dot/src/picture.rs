@@ -39,11 +39,11 @@ impl Picture {
 pub(crate) struct Writer(Picture);
 
 impl Writer {
-    /// `kind` names the graph, and starts the id of each of its elements in the SVG.
+    /// `kind` names the graph.
     pub fn new(kind: &str, attributes: &str) -> Writer {
         let dot = format!(
             "digraph {kind} {{\n\
-             graph [id={kind} fontname={TEXT_FONT} fontsize=11 fontcolor=\"{MUTED}\" \
+             graph [fontname={TEXT_FONT} fontsize=11 fontcolor=\"{MUTED}\" \
              labeljust=l pad=0.15 nodesep=0.3 ranksep=0.35 {attributes}]\n\
              node [fontname={CODE_FONT} fontsize=12 fontcolor=\"{INK}\" color=\"{RULE}\" shape=box \
              style=\"rounded,filled\" fillcolor=white margin=\"0.1,0.05\" width=0.4 height=0.3]\n\
@@ -81,7 +81,7 @@ impl Writer {
     ) {
         self.statement(format_args!("subgraph cluster_{name} {{"));
         let title = label::text(title);
-        self.statement(format_args!("graph [id=cluster_{name} label=<{title}> {attributes}]"));
+        self.statement(format_args!("graph [label=<{title}> {attributes}]"));
         inside(self);
         self.statement('}');
     }

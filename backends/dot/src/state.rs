@@ -17,7 +17,8 @@ pub fn state(state: &State) -> Picture {
     out.statement("node [shape=plain style=\"\"]");
     let store = store_of(state);
     let mut cells = FxHashMap::default();
-    for (index, part) in state.parts.iter().enumerate() {
+    // Graphviz stacks them from the bottom up.
+    for (index, part) in state.parts.iter().enumerate().rev() {
         if Some(index) == store {
             write_store(&mut out, part);
             cells.extend(part.entries.iter().zip(0..).map(|(entry, row)| (&entry.key, row)));

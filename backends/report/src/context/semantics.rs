@@ -103,7 +103,8 @@ fn judgements<'a>(
         // What follows the bindings, such as the output so far, keeps its own words.
         let (bindings, rest) = context.split_at(context.rfind(']').map_or(0, |last| last + 1));
         let is_long = bindings.chars().count() > MAX_CONTEXT_CHARACTERS;
-        let (context_name, line) = (is_long.then(|| name_of(bindings) + rest), source.line_of(*span));
+        let (context_name, line) =
+            (is_long.then(|| name_of(bindings) + rest), source.line_of(*span));
         judgements.push(Judgement {
             depth,
             rule,

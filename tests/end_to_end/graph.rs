@@ -1,0 +1,145 @@
+//! `wacc-lab graph`.
+
+use assert_cmd::Command;
+
+use crate::report::{HOSTILE_IR, hostile_program, one_example_each};
+use crate::support::{Lab, Said};
+
+const LOOP: &str = "begin
+  int down(int n) is
+    if n == 0 then return 0 else int r = call down(n - 1) ; return r fi
+  end
+  int i = 0 ;
+  read i ;
+  while i < 10 do i = call down(i) ; println i done
+end
+";
+
+/// How the hostile text stands in an SVG.
+const ESCAPED: &str = r"&lt;/script&gt;&lt;b&gt;&quot;&#39;\N|{{ 7*7 }}&amp;lt;```]";
+
+fn draw(program: &str, file: &str, options: &str) -> Said {
+    Lab::new().with(file, program).run(&format!("graph {file} {options}"))
+}
+
+fn edges(said: &Said) -> Vec<&str> {
+    let edges =
+        said.stdout.lines().filter(|line| line.contains(" -> ") && !line.contains("label=<"));
+    edges.map(|line| line.split(" [").next().unwrap()).collect()
+}
+
+#[test]
+fn the_control_flow_graph_marks_branches_and_loops_at_every_kind_of_stage() {
+    for stage in ["lower", "expand", "select", "allocate", "emit"] {
+        let said = draw(LOOP, "a.wacc", &format!("-O0 --function main --after {stage}")).exits(0);
+        for mark in ["\" true \"", "\" false \"", "dir=back", "label=<loop>"] {
+            assert_eq!(said.stdout.matches(mark).count(), 1, "{mark} in {}", said.stdout);
+        }
+    }
+}
+
+#[test]
+fn the_dominator_tree_gives_frontiers() {
+    let said =
+        draw(LOOP, "a.wacc", "--view dom --after lower --function main").shows("frontier: b1");
+    assert_eq!(edges(&said), ["f0_b0 -> f0_b1", "f0_b1 -> f0_b2", "f0_b1 -> f0_b3"]);
+}
+
+#[test]
+fn the_call_graph_shows_recursion_and_closures() {
+    let said = draw(LOOP, "a.wacc", "--view calls -O0").shows("recursive");
+    assert_eq!(edges(&said), ["f0 -> f1", "f1 -> f1"]);
+    let twice = "let twice = proc (f) { (f (f 1)) } in (twice proc (x) { x })";
+    draw(twice, "a.rec", "--view calls -O0").shows("a closure").shows("×2");
+}
+
+#[test]
+fn values_that_interfere_have_different_registers() {
+    let program = "begin int a = 0 ; int b = 0 ; read a ; read b ; println a ; println b end";
+    let said = draw(program, "a.wacc", "--view interference").exits(0);
+    let node = |name: &str| said.stdout.lines().find(|line| line.contains(name)).unwrap();
+    let [a, b] = ["[label=<a ", "[label=<b "].map(node);
+    assert_ne!(a.split("fillcolor").nth(1), b.split("fillcolor").nth(1));
+    let [a, b] = [a, b].map(|line| line.split(' ').next().unwrap());
+    assert!(edges(&said).contains(&format!("{a} -> {b}").as_str()), "{}", said.stdout);
+}
+
+#[test]
+fn derivations_and_states_are_drawn() {
+    let said = draw("[ ECHO (add 1 2) ]", "a.aps", "--view typing").shows(">APP<");
+    assert_eq!(edges(&said).len() + 1, said.stdout.matches("class=judgement").count());
+    draw("[ ECHO (add 1 2) ]", "a.aps", "--view evaluation").shows("inZ(3)");
+    let count = "[ FUN REC f int [n:int] (if (eq n 0) 0 (f (sub n 1))); ECHO (f 500) ]";
+    draw(count, "a.aps", "--view evaluation").shows(">PROG<").shows("⋮");
+
+    let said = draw("let a = newref(1) in let b = newref(a) in b", "a.eref", "--view state");
+    assert!(edges(&said).contains(&"cell1 -> cell0"), "{}", said.stdout);
+    draw("let var x = 1 in x := 2", "a.imp", "--view state --step 3").shows("state 3");
+}
+
+#[test]
+fn what_cannot_be_drawn_is_explained() {
+    let lab = Lab::new().with("a.aps", "[ ECHO 1 ]").with("bad.wacc", "begin");
+    for (options, status, message) in [
+        ("answer.wacc --function mian", 2, "the functions here are main"),
+        ("answer.wacc --after nothing", 2, "no stage `nothing`"),
+        ("answer.wacc --view typing", 2, "no typing derivations"),
+        ("answer.wacc --view state --step 9", 2, "numbered 0 to"),
+        ("answer.wacc --view ast --after ssa", 2, "go with the views"),
+        ("answer.wacc --view interference --after ssa", 2, "`allocate`"),
+        ("a.aps --view state", 2, "--view evaluation"),
+        ("bad.wacc", 100, "syntax error"),
+    ] {
+        lab.run(&format!("graph {options} -o out.svg")).exits(status).says(message);
+    }
+    lab.run("graph answer.wacc -o out.png").exits(2).says(".dot or .svg");
+    let lab = lab.with("long.wacc", format!("begin {} skip end", "println 1 ; ".repeat(2000)));
+    lab.run("graph long.wacc --view ast -o out.svg").exits(1).says("-o OUT.dot");
+    assert_eq!(lab.list("."), ["a.aps", "answer.wacc", "bad.wacc", "long.wacc"]);
+}
+
+#[test]
+fn what_users_write_stays_text() {
+    for view in ["cfg", "dom", "calls", "interference"] {
+        let said = draw(HOSTILE_IR, "a.ir", &format!("--view {view} --passes ssa --format svg"));
+        assert!(said.exits(0).shows(ESCAPED).stdout.starts_with("<svg"));
+    }
+    draw(&hostile_program(), "a.wacc", "--view ast --format svg").shows("&lt;/script&gt;&lt;b&gt;");
+}
+
+/// Every picture of a program in each language, and of the hostile ones.
+fn each_picture(format: &str, mut check: impl FnMut(&str, String)) {
+    let lab = Lab::new().with("hostile.ir", HOSTILE_IR).with("hostile.wacc", hostile_program());
+    let hostile = ["hostile.ir -O0", "hostile.wacc"].map(String::from);
+    for file in one_example_each().into_iter().chain(hostile) {
+        let own: &[_] = match file.trim_end_matches('\'') {
+            name if name.ends_with(".aps") => &["typing", "evaluation"],
+            _ => &["state"],
+        };
+        let common =
+            ["ast", "cfg --after lower", "cfg --after allocate", "cfg --after emit", "dom"];
+        for view in common.iter().chain(&["calls --after expand", "interference"]).chain(own) {
+            let command = format!("graph {file} --view {view} --format {format}");
+            check(&command, lab.run(&command).exits(0).stdout);
+        }
+    }
+}
+
+#[test]
+fn every_picture_is_laid_out_with_nothing_installed() {
+    each_picture("svg", |command, svg| {
+        assert!(svg.starts_with("<svg") && svg.ends_with("</svg>\n"), "{command}");
+    });
+}
+
+#[test]
+#[ignore = "needs dot"]
+fn the_real_dot_accepts_every_picture() {
+    each_picture("dot", |command, dot| {
+        let said = Said::by(Command::new("dot").arg("-Tsvg").write_stdin(dot));
+        assert_eq!((said.status, said.stderr.as_str()), (Some(0), ""), "{command}");
+        if command.contains("hostile.ir -O0 --view dom") {
+            assert!(said.stdout.contains(r"\N|{{ 7*7 }}"), "{}", said.stdout);
+        }
+    });
+}

@@ -1,0 +1,180 @@
+//! The HTML report, as a reader uses it in a browser.
+
+use crate::browser::Browser;
+use crate::report::{HOSTILE_IR, HOSTILE_NAME, HOSTILE_TEXT, hostile_program, one_example_each};
+use crate::support::Lab;
+
+const PROGRAM: &str = "begin
+  int sum(int n) is
+    int total = 0 ;
+    while n > 0 do
+      total = total + n * 8 ;
+      n = n - 1
+    done ;
+    return total
+  end
+  int n = 2 + 3 ;
+  read n ;
+  int result = call sum(n) ;
+  println result
+end
+";
+
+/// A tab that must end with nothing on its console, and no request but for the reports.
+struct Reader {
+    browser: Browser,
+    lab: Lab,
+    pages: Vec<String>,
+}
+
+impl Reader {
+    fn new(lab: Lab) -> Reader {
+        Reader { browser: Browser::start(), lab, pages: Vec::new() }
+    }
+
+    fn open(&mut self, arguments: &str, status: i32, address: &str) -> &mut Browser {
+        let name = format!("{}.html", self.pages.len());
+        self.lab.run(&format!("report {arguments} -o {name}")).exits(status);
+        let page = format!("file://{}", self.lab.path(&name).display());
+        self.browser.open(&format!("{page}{address}"));
+        self.pages.push(page);
+        &mut self.browser
+    }
+
+    fn finish(self) {
+        assert_eq!(self.browser.complaints, [""; 0]);
+        assert_eq!(self.browser.requests, self.pages);
+    }
+}
+
+fn holds(texts: Vec<String>, wanted: &str) -> bool {
+    texts.iter().any(|text| text.contains(wanted))
+}
+
+/// Visits every page of every function with the keys, and returns the names of the pages.
+fn walk(browser: &mut Browser) -> Vec<String> {
+    browser.click("nav a", "");
+    let mut visited = Vec::new();
+    loop {
+        let page = browser.evaluate("document.querySelector('nav [aria-current]').dataset.go");
+        let page = page.as_str().unwrap().to_owned();
+        if visited.last() == Some(&page) {
+            return visited;
+        }
+        assert_eq!(browser.texts("article").len(), 1, "on {page}");
+        visited.push(page);
+        for key in ["]", "c", "b", "b", "ArrowRight"] {
+            browser.press(key);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_reader_steps_through_passes_picks_a_function_and_follows_a_value() {
+    let mut reader = Reader::new(Lab::new().with("sum.wacc", PROGRAM));
+    let browser = reader.open("sum.wacc --passes ssa,dce,dce,sccp --compare O0", 0, "#lower");
+    assert!(holds(browser.texts("#code .row"), "function @main"));
+
+    browser.press("ArrowRight");
+    assert_eq!(browser.texts(".intro h2 code"), ["ssa"]);
+    assert!(holds(browser.texts("#code .removed"), "set $n"));
+    // The two runs of `dce` change nothing, so they are folded away and stepped over.
+    assert!(!holds(browser.texts("nav a"), "dce"));
+    browser.press("ArrowRight");
+    assert_eq!(browser.texts(".intro h2 code"), ["sccp"]);
+    assert!(holds(browser.texts("#code .removed"), "add.checked 2, 3"));
+    assert!(holds(browser.texts("#code .added"), "read.int 5"));
+    assert_eq!(browser.texts("#graph .box.edited").len(), 1);
+    browser.press("ArrowLeft");
+
+    browser.evaluate(
+        "{ const picker = document.querySelector('#function');
+           picker.value = 'sum'; picker.dispatchEvent(new Event('change')) }",
+    );
+    assert_eq!(browser.evaluate("location.hash"), "#ssa&function=sum");
+    assert_eq!(browser.texts("#graph .loop").len(), 1);
+    assert_eq!(browser.texts("#graph .arrow.back").len(), 1);
+
+    browser.click("#code .added", "mul.checked");
+    let is_followed = |browser: &mut Browser, operation| {
+        assert!(holds(browser.texts("#code .row.lit"), operation));
+        assert_eq!(browser.texts("#source .lit"), ["5      total = total + n * 8 ;"]);
+        assert!(!browser.texts("#graph .box.lit").is_empty());
+        assert!(!browser.texts("#assembly .row.lit").is_empty());
+    };
+    is_followed(browser, "mul.checked");
+    assert!(holds(browser.texts("footer"), "made by lower; changed by ssa"));
+    browser.click("nav a", "select");
+    is_followed(browser, "v");
+    browser.press("Escape");
+    assert_eq!(browser.texts(".lit"), [""; 0]);
+
+    // A source line leads to its own function, and a block to its source lines.
+    browser.click("nav a", "ssa");
+    browser.click("#source .row", "println");
+    assert!(holds(browser.texts("#code .row.lit"), "print.int"));
+    browser.press("]");
+    browser.click("#graph .box", "b2");
+    assert_eq!(browser.texts("#source .lit > i"), ["4", "5", "6"]);
+
+    browser.click("nav a", "Live ranges");
+    assert!(holds(browser.texts(".live"), "total"));
+    browser.click("nav a", "Run");
+    assert_eq!(browser.texts("#output"), ["120"]);
+    browser.click("nav a", "Comparison");
+    assert!(holds(browser.texts("#theirs .row"), "get $total"));
+    assert!(!holds(browser.texts("#ours .row"), "get $total"));
+    reader.finish();
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn every_page_shows_in_every_language() {
+    let mut reader = Reader::new(Lab::new());
+    for example in one_example_each() {
+        let browser = reader.open(&format!("{example} --compare O1"), 0, "");
+        assert!(!browser.texts("#source .keyword, #source .number").is_empty(), "{example}");
+        let pages = walk(browser);
+        for page in ["overview", "tree", "lower", "expand", "registers", "emit", "run", "compare"] {
+            assert!(pages.iter().any(|visited| visited == page), "{example}: {page}");
+        }
+        if pages.iter().any(|page| page == "states") {
+            browser.click("nav a", "States");
+            browser.press(".");
+            assert_eq!(browser.texts("#state-title"), ["State 1"]);
+            assert!(!browser.texts("#state .part").is_empty());
+        } else {
+            browser.click("nav a", "Typing");
+            browser.click("button", "Unfold all");
+            assert!(browser.texts(".premises .conclusion").len() > 3);
+            browser.click(".proof > .inference > .rule", "");
+            assert_eq!(browser.texts(".conclusion").len(), 1);
+        }
+    }
+    reader.finish();
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn what_users_write_stays_text() {
+    let lab = Lab::new().with(HOSTILE_NAME, hostile_program()).with("names.ir", HOSTILE_IR);
+    let mut reader = Reader::new(lab.with("wrong.wacc", "begin int x = \"<b></script>\" end"));
+    let browser = reader.open(&shlex::try_quote(HOSTILE_NAME).unwrap(), 0, "#run");
+    assert_eq!(browser.texts("h1"), [HOSTILE_NAME]);
+    assert_eq!(browser.texts("#output"), [HOSTILE_TEXT]);
+    walk(browser);
+
+    let browser = reader.open("names.ir -O0", 0, "#lower");
+    browser.press("]");
+    assert_eq!(browser.evaluate("document.querySelector('#function').value"), HOSTILE_TEXT);
+    assert!(holds(browser.texts("#code .row"), "</script><b>"));
+    walk(browser);
+
+    let browser = reader.open("wrong.wacc", 200, "");
+    assert!(holds(browser.texts(".message.error"), "<b></script>"));
+    browser.click(".message", "");
+    assert_eq!(browser.texts("#source .lit").len(), 1);
+    assert_eq!(walk(browser), ["overview"]);
+    reader.finish();
+}

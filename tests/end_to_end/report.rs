@@ -1,0 +1,213 @@
+//! `wacc-lab report`, as far as it can be judged without a browser.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::{ECHO, ENDLESS, Lab, REPOSITORY};
+
+/// Everything that means something in HTML, SVG, DOT, Markdown, Tera or a shell.
+pub const HOSTILE_TEXT: &str = r#"</script><b>"'\N|{{ 7*7 }}&lt;```]"#;
+pub const HOSTILE_NAME: &str = r#"<script><b>"'\N|{{ 7*7 }}&lt;```].wacc"#;
+/// The same as the name of a function, and of a value.
+pub const HOSTILE_IR: &str = r#"
+function @main() {
+b0:
+    %0 = read.int 1
+    call @"</script><b>\"'\\N|{{ 7*7 }}&lt;```]"(%0)
+    return
+}
+function @"</script><b>\"'\\N|{{ 7*7 }}&lt;```]"(%"<b>|\\N": int) {
+b0:
+    print.int %"<b>|\\N"
+    return
+}
+"#;
+
+/// Prints [`HOSTILE_TEXT`], and has it in a comment.
+pub fn hostile_program() -> String {
+    format!("# {HOSTILE_TEXT}\nbegin\n  println \"{}\"\nend\n", HOSTILE_TEXT.escape_default())
+}
+
+/// The path of the first example of each language, quoted.
+pub fn one_example_each() -> Vec<String> {
+    let sorted = |folder: &Path| {
+        let mut paths: Vec<_> =
+            fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+        paths.sort();
+        paths.into_iter()
+    };
+    let folders = sorted(&Path::new(REPOSITORY).join("examples")).filter(|path| path.is_dir());
+    let is_program = |path: &std::path::PathBuf| wacc_lab::registry::for_path(path).is_some();
+    let firsts = folders.filter_map(|folder| sorted(&folder).find(is_program));
+    let quoted: Vec<_> =
+        firsts.map(|path| shlex::try_quote(path.to_str().unwrap()).unwrap().into_owned()).collect();
+    assert!(quoted.len() >= 8);
+    quoted
+}
+
+/// What a template of one's own makes of a report's context.
+fn ask(lab: Lab, arguments: &str, template: &str) -> String {
+    let lab = lab.with("own/report.html", template);
+    lab.run(&format!("report {arguments} --templates own -o -")).exits(0).stdout
+}
+
+/// The lines of a Markdown text, each with the language of the code block that it is in.
+fn markdown_lines(text: &str) -> Vec<(Option<&str>, &str)> {
+    let mut open: Option<(usize, &str)> = None;
+    let lines = text.lines().filter_map(|line| {
+        let ticks = line.len() - line.trim_start_matches('`').len();
+        match open {
+            None if ticks >= 3 => open = Some((ticks, &line[ticks..])),
+            Some((length, _)) if ticks >= length && ticks == line.len() => open = None,
+            _ => return Some((open.map(|(_, language)| language), line)),
+        }
+        None
+    });
+    lines.collect()
+}
+
+#[test]
+fn the_page_is_named_after_the_source_and_is_the_same_every_time() {
+    let lab = Lab::new();
+    lab.run("report answer.wacc").exits(0).prints("");
+    let page = lab.read("answer.html");
+    assert!(page.starts_with("<!doctype html>"));
+    lab.run("report answer.wacc -o -").exits(0).prints(&page);
+    lab.run("report answer.wacc -o answer.pdf").exits(2).says(".html or .md");
+    lab.run("report answer.wacc --format html -o answer.wacc").exits(2).says("overwrite");
+    lab.run("report answer.wacc --compare O3").exits(2).says("O0, O1, O2");
+    lab.run("report answer.wacc --function mian").exits(2).says("are main");
+    assert_eq!(lab.list("."), ["answer.html", "answer.wacc"]);
+}
+
+#[test]
+fn markdown_tells_what_each_pass_did() {
+    let said = Lab::new().run("report answer.wacc --passes ssa,dce,sccp --format md -o -").exits(0);
+    let said = said.shows("### sccp: propagate constants").shows("\n+    print.int 42\n");
+    let said = said.shows("changed none of the program's own functions: dce.");
+    assert!(!said.shows("It prints:\n\n```text\n42\n```").stdout.contains("### dce"));
+}
+
+#[test]
+fn each_count_is_that_of_a_run_on_the_input() {
+    let lab = || Lab::new().with("echo.wacc", ECHO).with("in", "123456");
+    let steps = |options| {
+        let said = lab().run(&format!("run echo.wacc --input in --stats {options}")).exits(0);
+        let number = said.stderr.split_whitespace().find(|word| word.parse::<u64>().is_ok());
+        number.unwrap().to_owned()
+    };
+    let template = "{{ stages[0].executed.count }} {{ totals.ir.executed }} \
+        {{ totals.arm.executed }} {{ comparison.arm.executed }} {{ run.output }}";
+    let expected = ["--after lower", "", "--engine arm", "--engine arm -O0"].map(steps).join(" ");
+    assert_eq!(ask(lab(), "echo.wacc --input in --compare -O0", template), expected + " 123456\n");
+}
+
+#[test]
+fn a_run_that_is_stopped_says_so() {
+    let lab = Lab::new().with("endless.wacc", ENDLESS);
+    let said = lab.run("report endless.wacc --max-steps 5000 --format md -o -").exits(0);
+    said.shows("| ≥ 5,000 |").shows("is still running at the step limit");
+    lab.run("report endless.wacc --max-steps 5000 -o -").shows("is stopped after 5,000 steps");
+}
+
+#[test]
+fn a_program_that_does_not_compile_gets_a_report_of_its_errors() {
+    let lab = Lab::new()
+        .with("syntax.wacc", "begin skip")
+        .with("types.wacc", "begin int x = true ; exit y end")
+        .with("debug.eref", "debug(1)");
+    for (file, status, errors) in
+        [("syntax.wacc", 100, 1), ("types.wacc", 200, 2), ("debug.eref", 200, 1)]
+    {
+        lab.run(&format!("report {file} -o out.html")).exits(status).says("error");
+        assert_eq!(lab.read("out.html").matches("class=\"message error\"").count(), errors);
+        lab.run(&format!("report {file} --format md -o -")).exits(status).shows("## Errors");
+    }
+}
+
+#[test]
+fn each_language_has_its_own_view() {
+    for example in one_example_each() {
+        let said = Lab::new().run(&format!("report {example} --format md -o -")).exits(0);
+        let has = |heading| said.stdout.contains(heading);
+        let has_derivations = has("## Typing derivation") && has("## Evaluation derivation");
+        assert!(has_derivations != has("## States"), "{example}");
+    }
+}
+
+#[test]
+fn what_users_write_stays_text() {
+    let lab = Lab::new().with(HOSTILE_NAME, hostile_program()).with("names.ir", HOSTILE_IR);
+    for file in [&*shlex::try_quote(HOSTILE_NAME).unwrap(), "names.ir -O0"] {
+        let page = lab.run(&format!("report {file} -o -")).exits(0).shows("{{ 7*7 }}").stdout;
+        assert_eq!([page.matches("<script").count(), page.matches("</script").count()], [2, 2]);
+        assert!(!page.contains("<b>\"") && !page.contains("<b>&") && !page.contains("<b>|"));
+
+        let text = lab.run(&format!("report {file} --format md -o -")).exits(0).stdout;
+        let lines = markdown_lines(&text);
+        assert!(lines.contains(&(None, "## Run")), "a code block was left open");
+        let prose = lines.iter().filter(|(language, _)| language.is_none());
+        let hostile: Vec<_> = prose.filter(|(_, line)| line.contains('<')).collect();
+        assert!(!hostile.is_empty());
+        for (_, line) in hostile {
+            assert!(line.contains(r"\<b\>") && !line.contains("<b>"), "{line}");
+            assert!(line.contains(r"\\N") && line.contains(r"\|"), "{line}");
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_commands_that_it_shows_work() {
+    let name = format!("-{HOSTILE_NAME}.txt");
+    let lab = Lab::new().with(&name, ECHO).with("my input", "7");
+    let file = shlex::try_quote(&name).unwrap();
+    let options = "--lang wacc --input 'my input' --passes ssa --format md -o -";
+    let text = lab.run(&format!("report {options} -- {file}")).exits(0).stdout;
+    let commands =
+        markdown_lines(&text).into_iter().filter(|(language, _)| *language == Some("sh"));
+    let outputs: Vec<_> = commands.map(|(_, line)| lab.shell(line).exits(0).stdout).collect();
+    assert!(outputs.iter().any(|output| output.contains("%x.1 = read.int 0")), "{outputs:?}");
+    assert_eq!(outputs.last().unwrap(), "7\n");
+}
+
+#[test]
+fn own_templates_replace_the_built_in_ones() {
+    let template = "v{{ version }} {{ language.name }} {{ stages[1].name }} {{ '<' ~ file }}";
+    assert_eq!(ask(Lab::new(), "answer.wacc", template), "v1 wacc ssa &lt;answer.wacc");
+
+    let lab = Lab::new().with("own/html/run.html.tera", "<p>Printed: {{ run.output }}</p>");
+    lab.run("report answer.wacc --templates own -o -").shows("<p>Printed: 42").shows("<nav");
+    let lab = lab.with("own/report.md", "\n{{ nonsense }}").with("bare/logo.png", "");
+    lab.run("report answer.wacc --templates own -o out.md").exits(1).says("report.md:2");
+    lab.run("report answer.wacc --templates own -o own/report.md").exits(2).says("overwrite");
+    lab.run("report answer.wacc --templates bare").exits(2).says("holds no template");
+    lab.run("report answer.wacc --templates absent").exits(1).says("cannot read absent");
+    assert_eq!(lab.list("."), ["answer.wacc", "bare", "own"]);
+}
+
+#[test]
+fn a_large_program_leaves_out_functions_unless_they_are_named() {
+    let body = "println x ; ".repeat(4000);
+    let function = |name| format!("int {name}(int x) is {body} return x end\n");
+    let program = format!("begin\n{}{}skip end", function("first"), function("second"));
+    let lab = || Lab::new().with("large.wacc", &program);
+    let template = "{{ functions | join(sep=' ') }} / {{ left_out | join(sep=' ') }}";
+    assert_eq!(ask(lab(), "large.wacc -O0", template), "main first / second");
+    assert_eq!(ask(lab(), "large.wacc -O0 --function second", template), "second / main first");
+}
+
+#[test]
+fn the_manual_describes_every_field_of_the_context() {
+    let manual = fs::read_to_string(Path::new(REPOSITORY).join("docs/reports.md")).unwrap();
+    for entry in fs::read_dir(Path::new(REPOSITORY).join("backends/report/src/context")).unwrap() {
+        let code = fs::read_to_string(entry.unwrap().path()).unwrap();
+        let structs = code.split("#[derive(Serialize)]").skip(1);
+        let lines = structs.flat_map(|rest| rest.lines().skip(2).take_while(|line| *line != "}"));
+        for (field, _) in
+            lines.filter(|line| !line.contains("///")).filter_map(|line| line.split_once(':'))
+        {
+            assert!(manual.contains(&format!("`{}`", field.trim())), "{field}");
+        }
+    }
+}
