@@ -73,3 +73,11 @@ fn colour_is_off_in_a_pipe_unless_asked_for() {
     assert!(!lab.run("check a.wacc").stderr.contains('\x1b'));
     Said::by(lab.command("check a.wacc --color always").env("NO_COLOR", "1")).says("\x1b[");
 }
+
+#[test]
+fn no_pass_has_the_name_of_another_stage() {
+    use wacc_lab::pipeline::{BACK_END, LOWER};
+    for name in BACK_END.into_iter().chain([LOWER]) {
+        assert!(wacc_lab::passes::find(name).is_none(), "`--after {name}` would be ambiguous");
+    }
+}

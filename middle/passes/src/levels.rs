@@ -37,7 +37,7 @@ const O2: &[&str] = &[
     // Unrolling a short loop away can make the loop around it short.
     "fill unroll copy-prop simplify simplify-cfg strength unroll copy-prop simplify simplify-cfg",
     // The copies have constant counters, and their tests repeat.
-    "ranges simplify thread copy-prop switch simplify-cfg select simplify-cfg",
+    "ranges simplify thread copy-prop switch simplify-cfg if-convert simplify-cfg",
     "gvn load-elim licm dce simplify-cfg",
     // Expansion spells out addresses and tag tests, which repeat and can be hoisted in their turn.
     "expand ssa inline simplify-cfg simplify thread copy-prop",

@@ -149,12 +149,12 @@ pub static PASSES: &[Pass] = &[
         run: crate::thread::run,
     },
     Pass {
-        name: "select",
+        name: "if-convert",
         summary: "turn a branch that only chooses a value into a select",
         description: "Replaces a branch whose two sides differ in one value by an instruction that \
             picks that value. The choice can then be reused and hoisted like any other result.",
         before_expand: None,
-        run: crate::select::run,
+        run: crate::if_convert::run,
     },
     Pass {
         name: "switch",
