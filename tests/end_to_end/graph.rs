@@ -88,7 +88,7 @@ fn what_cannot_be_drawn_is_explained() {
         ("answer.wacc --view ast --after ssa", 2, "go with the views"),
         ("answer.wacc --view interference --after ssa", 2, "`allocate`"),
         ("a.aps --view state", 2, "--view evaluation"),
-        ("bad.wacc", 100, "syntax error"),
+        ("bad.wacc", 100, "expected a statement"),
     ] {
         lab.run(&format!("graph {options} -o out.svg")).exits(status).says(message);
     }

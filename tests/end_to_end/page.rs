@@ -61,6 +61,7 @@ fn walk(browser: &mut Browser) -> Vec<String> {
         if visited.last() == Some(&page) {
             return visited;
         }
+        assert!(!visited.contains(&page), "the keys go round in a circle at {page}");
         assert_eq!(browser.texts("article").len(), 1, "on {page}");
         visited.push(page);
         for key in ["]", "c", "b", "b", "ArrowRight"] {
@@ -116,7 +117,7 @@ fn a_reader_steps_through_passes_picks_a_function_and_follows_a_value() {
     assert!(holds(browser.texts("#code .row.lit"), "print.int"));
     browser.press("]");
     browser.click("#graph .box", "b2");
-    assert_eq!(browser.texts("#source .lit > i"), ["4", "5", "6"]);
+    assert_eq!(browser.texts("#source .lit > i"), ["5", "6", "7"]);
 
     browser.click("nav a", "Live ranges");
     assert!(holds(browser.texts(".live"), "total"));

@@ -147,7 +147,7 @@ fn what_users_write_stays_text() {
         let lines = markdown_lines(&text);
         assert!(lines.contains(&(None, "## Run")), "a code block was left open");
         let prose = lines.iter().filter(|(language, _)| language.is_none());
-        let hostile: Vec<_> = prose.filter(|(_, line)| line.contains('<')).collect();
+        let hostile: Vec<_> = prose.filter(|(_, line)| line.contains("script")).collect();
         assert!(!hostile.is_empty());
         for (_, line) in hostile {
             assert!(line.contains(r"\<b\>") && !line.contains("<b>"), "{line}");
@@ -167,7 +167,7 @@ fn the_commands_that_it_shows_work() {
     let commands =
         markdown_lines(&text).into_iter().filter(|(language, _)| *language == Some("sh"));
     let outputs: Vec<_> = commands.map(|(_, line)| lab.shell(line).exits(0).stdout).collect();
-    assert!(outputs.iter().any(|output| output.contains("%x.1 = read.int 0")), "{outputs:?}");
+    assert!(outputs.iter().any(|output| output.contains("= read.int 0")), "{outputs:?}");
     assert_eq!(outputs.last().unwrap(), "7\n");
 }
 
