@@ -2,6 +2,7 @@
 
 mod cli;
 mod commands;
+mod explorer;
 mod fuzzer;
 mod harness;
 
@@ -26,6 +27,7 @@ const EXAMPLES: &str = "\
 Examples:
   wacc-lab run prog.wacc        Run a program
   wacc-lab compile prog.wacc    Write prog.s, its ARM assembly
+  wacc-lab explore              Play with the compiler, on a built-in example
   wacc-lab help compile         Read about one command
 
 Exit status: 100 for a syntax error, 200 for a scope or type error, 2 for a wrong command line,

@@ -11,4 +11,7 @@ pub mod trace;
 pub use failure::{Failure, Status};
 pub use load::{Loaded, SourceOptions, parse_language, read_source};
 pub use messages::{Messages, UNDEFINED_NOTE, count};
-pub use options::{Engine, EngineOptions, PipelineOptions, RunOptions, level_flag, parse_passes};
+pub use options::{
+    Engine, EngineOptions, PipelineOptions, RunOptions, level_flag, parse_passes, parse_pipeline,
+    parse_step,
+};

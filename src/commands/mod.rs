@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod completions;
+mod explore;
 mod fuzz;
 mod graph;
 mod list;
@@ -21,6 +22,7 @@ pub enum Command {
     Run(run::Run),
     Graph(graph::Graph),
     Report(report::Report),
+    Explore(explore::Explore),
     Test(test::Test),
     Fuzz(fuzz::Fuzz),
     List(list::List),
@@ -35,6 +37,7 @@ impl Command {
             Command::Run(command) => command.run(messages),
             Command::Graph(command) => command.run(messages),
             Command::Report(command) => command.run(messages),
+            Command::Explore(command) => command.run(messages),
             Command::Test(command) => command.run(messages),
             Command::Fuzz(command) => command.run(messages),
             Command::List(command) => command.run(),

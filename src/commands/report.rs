@@ -4,14 +4,12 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use clap::{Args, ValueEnum, ValueHint};
-use passes::OptLevel;
-use wacc_lab::pipeline::Pipeline;
 use wacc_lab::view::{self, Progress, ReportOptions, Template};
 use walkdir::WalkDir;
 
 use crate::cli::output::{Destination, format_of};
 use crate::cli::{
-    Failure, Messages, PipelineOptions, RunOptions, SourceOptions, Status, parse_passes,
+    Failure, Messages, PipelineOptions, RunOptions, SourceOptions, Status, parse_pipeline,
 };
 use crate::harness::parallel::progress_bar;
 
@@ -106,20 +104,6 @@ impl Report {
             }
             (None, None) => Ok(Destination::Stdout),
         }
-    }
-}
-
-/// A level, as `-O1`, `O1` or `1`, or else a list of passes.
-fn parse_pipeline(text: &str) -> Result<Pipeline, Failure> {
-    let level = text.strip_prefix("-O").or(text.strip_prefix('O')).unwrap_or(text);
-    match level {
-        "0" => Ok(Pipeline::at(OptLevel::O0)),
-        "1" => Ok(Pipeline::at(OptLevel::O1)),
-        "2" => Ok(Pipeline::at(OptLevel::O2)),
-        _ if level != text || text.starts_with('-') => Err(Failure::Usage(format!(
-            "`--compare` takes O0, O1, O2 or a list of passes, not `{text}`"
-        ))),
-        _ => parse_passes(text),
     }
 }
 

@@ -16,7 +16,7 @@ pub use dot::{Form, Listing, Picture};
 pub use listing::listings;
 pub use picture::{PictureOptions, View, picture, picture_of_code};
 pub use report::{Diff, Edit, Format, Progress, Template};
-pub use reports::{Report, ReportOptions, report};
+pub use reports::{Report, ReportOptions, report, source_arguments};
 
 /// Why there is no picture or report.
 #[derive(Debug, thiserror::Error)]

@@ -130,7 +130,8 @@ fn add_builds(
     Ok(())
 }
 
-fn source_arguments(source: &Source, language: &dyn Language) -> String {
+/// What a command must be given to read this source: its file, and `--lang` if that is needed.
+pub fn source_arguments(source: &Source, language: &dyn Language) -> String {
     let file = match source.name() {
         "<stdin>" => "-".to_owned(),
         name => path_argument(name),

@@ -5,6 +5,9 @@ mod browser;
 mod check_passes;
 mod collector;
 mod compile;
+mod explore;
+#[cfg(unix)]
+mod explore_terminal;
 #[cfg(unix)]
 mod external_passes;
 mod files;
