@@ -222,7 +222,7 @@ impl<'a> Campaign<'a> {
             self.save(&path, &header, specimen.source.text())
         };
         let saved = save(&evidence).and_then(|()| {
-            reduce::reduce(&mut evidence, self.patience(), &mut |smaller| drop(save(smaller)));
+            reduce::reduce(&mut evidence, &mut |smaller| drop(save(smaller)));
             save(&evidence)
         });
         spinner.finish_and_clear();

@@ -7,12 +7,11 @@ use ir::run::Limits;
 use wacc_lab::pipeline::Pipeline;
 use wacc_lab::registry;
 
-use super::route::{Finding, Patience, Route, Symptom};
+use super::route::{Finding, Patience, Route};
 use super::shrink::{self, Attempt};
 use super::specimen::{self, Specimen};
-use crate::harness::CompilerFault;
 
-/// Code that was endless with full patience gets only this much while it shrinks.
+/// Wrong code often turns endless while it shrinks, and each such candidate must be waited for.
 const SHORT_PATIENCE: Patience = Patience { spare_steps: 2_000_000, time: Duration::from_secs(1) };
 
 /// A program that shows a fault on a route.
@@ -24,15 +23,10 @@ pub struct Evidence<'a> {
 }
 
 /// Makes the evidence as small as it can, and shows it to `progress` each time it gets smaller.
-pub fn reduce(evidence: &mut Evidence, patience: Patience, progress: &mut dyn FnMut(&Evidence)) {
+pub fn reduce(evidence: &mut Evidence, progress: &mut dyn FnMut(&Evidence)) {
     evidence.route = evidence.route.narrowed(&evidence.finding.symptom);
-    let is_endless = matches!(
-        evidence.finding.symptom,
-        Symptom::Endless(_) | Symptom::Foreign(CompilerFault::EndlessCode)
-    );
-    let patience = if is_endless { SHORT_PATIENCE } else { patience };
     let limits = tight_limits(evidence);
-    let mut reducer = Reducer { evidence, limits, patience, demands: Vec::new(), progress };
+    let mut reducer = Reducer { evidence, limits, demands: Vec::new(), progress };
     reducer.demands = reducer.portability();
     reducer.shrink_text();
     reducer.drop_passes();
@@ -67,7 +61,6 @@ enum Demand {
 struct Reducer<'a, 'r> {
     evidence: &'a mut Evidence<'r>,
     limits: Limits,
-    patience: Patience,
     demands: Vec<Demand>,
     progress: &'a mut dyn FnMut(&Evidence),
 }
@@ -156,7 +149,7 @@ impl Reducer<'_, '_> {
     }
 
     fn same_finding(&self, route: &Route, specimen: &Specimen) -> Option<Finding> {
-        let finding = route.examine(specimen, self.patience).ok().flatten();
+        let finding = route.examine(specimen, SHORT_PATIENCE).ok().flatten();
         finding.filter(|finding| finding.symptom == self.evidence.finding.symptom)
     }
 }
@@ -205,7 +198,7 @@ mod tests {
             })
             .expect("some program subtracts");
 
-        reduce(&mut evidence, SHORT_PATIENCE, &mut |_| {});
+        reduce(&mut evidence, &mut |_| {});
         let Evidence { specimen, route, finding, .. } = &evidence;
         let text = specimen.source.text();
         assert!(text.lines().count() <= 10 && text.contains('-'), "{text}");

@@ -1,6 +1,6 @@
 //! Making a program as small as it can be while it still shows a fault.
 //!
-//! Rounds of [`edits`] go over the tree, and then over the tokens, until none helps. Asking whether
+//! Rounds of [`edits`], the coarse ones first, go over the program until none helps. Asking whether
 //! the fault is still there may take seconds with somebody else's compiler, so no text is asked
 //! about twice, and a replacement that lost the fault is not tried again until the text around it
 //! changes.
@@ -30,7 +30,9 @@ pub enum Attempt {
 pub fn shrink(text: &str, tree: Tree, attempt: &mut dyn FnMut(&str) -> Attempt) {
     let (seen, lost) = (HashSet::new(), HashSet::new());
     let mut shrinker = Shrinker { text: text.to_owned(), tree, attempt, seen, lost, calls: 0 };
-    while shrinker.round(edits::at_node) | shrinker.round(edits::node_alone)
+    while shrinker.round(edits::whole_lines)
+        || shrinker.round(edits::node_alone)
+        || shrinker.round(edits::at_node)
         || shrinker.round(|text, _, index| edits::at_token(text, index))
     {}
 }

@@ -9,7 +9,7 @@ mod of_tree;
 use std::ops::Range;
 
 pub use of_tokens::at_token;
-pub use of_tree::{at_node, node_alone};
+pub use of_tree::{at_node, node_alone, whole_lines};
 
 /// Texts that are the simplest of their kind in some language, the simplest first.
 const ATOMS: [&str; 10] = ["skip", "nop", "0", "1", "false", "true", "null", "'a'", "\"\"", "[]"];

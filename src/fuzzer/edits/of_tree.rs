@@ -12,6 +12,16 @@ const PRINTING: [&str; 3] = ["", "println ", "ECHO "];
 const HOIST_DEPTH: usize = 3;
 const MAX_HOISTS: usize = 16;
 
+/// Just the deletions of [`at_node`], and only of what starts a line. They are few, and take away
+/// most of a program, which makes every later attempt cheaper.
+pub fn whole_lines(text: &str, tree: &Tree, index: usize) -> Option<Vec<Edit>> {
+    let siblings = siblings_up_to(tree, index)?;
+    let starts_line =
+        |range: &Range<usize>| text[..range.start].trim_end_matches(' ').ends_with('\n');
+    let range = range_of(text, siblings.last()?).filter(starts_line);
+    Some(range.map_or(Vec::new(), |range| deletions(text, siblings, range.end)))
+}
+
 /// The edits at node `index`, the boldest first; `None` past the last node.
 pub fn at_node(text: &str, tree: &Tree, index: usize) -> Option<Vec<Edit>> {
     let siblings = siblings_up_to(tree, index)?;
