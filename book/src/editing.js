@@ -1,0 +1,2 @@
+// `cargo xtask book serve` answers with `true` here, and the examples get their Edit buttons.
+window.canEdit = false;
