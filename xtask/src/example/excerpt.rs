@@ -36,9 +36,13 @@ pub fn code(text: &str, names: &[String]) -> String {
 
 /// Only the remarks of one pass.
 pub fn remarks(text: &str, pass: &str) -> String {
-    let (first, again) = (format!(": {pass}: "), format!(": {pass}."));
+    // The name may go on as in `dce.2` or `dce (missed)`.
+    let is_its = |header: &str| {
+        let rest = header.strip_prefix("note: ").and_then(|rest| rest.strip_prefix(pass));
+        rest.is_some_and(|rest| rest.starts_with([':', '.', ' ']))
+    };
     let is_header = |line: &str| line.starts_with(|first: char| first.is_ascii_lowercase());
-    join(sections(text, is_header, |header| header.contains(&first) || header.contains(&again)))
+    join(sections(text, is_header, is_its))
 }
 
 pub fn first_lines(text: &str, most: usize) -> String {
