@@ -16,6 +16,9 @@ use wacc_lab::view::{self, Diff, Form, Listing};
 
 use crate::cli::Failure;
 
+/// How much is kept of what a stopped run printed. An endless prompt fills megabytes.
+const UNFINISHED_OUTPUT: usize = 4096;
+
 /// One stage that has run.
 #[derive(Clone)]
 pub struct Snapshot {
@@ -35,8 +38,10 @@ pub struct Code {
     /// In the back end, what it comes to.
     pub machine: Option<Rc<Machine>>,
     /// The last run, with its input.
-    run: RefCell<Option<(Rc<[u8]>, Rc<Behaviour>)>>,
+    run: RefCell<Option<Measured>>,
 }
+
+type Measured = (Rc<[u8]>, Rc<Behaviour>);
 
 /// The results of the back end.
 pub struct Machine {
@@ -146,7 +151,14 @@ impl Code {
     pub fn measure(&self, input: &Rc<[u8]>, limits: Limits) -> Rc<Behaviour> {
         let mut run = self.run.borrow_mut();
         run.take_if(|(last_input, _)| !Rc::ptr_eq(last_input, input));
-        let run_now = || (input.clone(), Rc::new(self.executable().capture(input, limits)));
+        let run_now = || {
+            let mut behaviour = self.executable().capture(input, limits);
+            if !behaviour.finished() {
+                behaviour.output.truncate(UNFINISHED_OUTPUT);
+                behaviour.output.shrink_to_fit();
+            }
+            (input.clone(), Rc::new(behaviour))
+        };
         run.get_or_insert_with(run_now).1.clone()
     }
 }

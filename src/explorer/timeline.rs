@@ -107,18 +107,19 @@ impl Timeline {
         (0..self.position).rev().find(|&stage| self.changes(stage, focus)).unwrap_or(0)
     }
 
-    /// Refuses unless passes can still run.
-    pub fn require_ir(&self) -> Result<(), Failure> {
-        if self.now().code.machine.is_none() {
-            return Ok(());
-        }
-        let last_pass = &self.stages[self.last() - pipeline::BACK_END.len()].name;
-        Err(Failure::Usage(format!("passes work on IR: go back to `{last_pass}` or before it")))
+    /// This stage, or from the back end the last before it.
+    fn last_ir(&self) -> usize {
+        self.position.min(self.last() - pipeline::BACK_END.len())
     }
 
-    /// Puts a pass into the plan just after this stage, and moves on to it.
+    /// The IR that a pass would be applied to.
+    pub fn ir(&self) -> &Snapshot {
+        &self.done[self.last_ir()]
+    }
+
+    /// Puts a pass into the plan just after that IR, and moves to it.
     pub fn insert(&mut self, step: Step) -> Result<(), Failure> {
-        self.require_ir()?;
+        self.position = self.last_ir();
         let level = self.now().code.module.level;
         passes::check_order(level, step.built_in()).map_err(pipeline::Error::from)?;
         if !plan::fits(&step, level) {

@@ -24,7 +24,7 @@ impl Session {
         Ok(match sight {
             Sight::Source => self.source(),
             Sight::Tree => plain(self.timeline.loaded.program.tree_text()),
-            Sight::Ir => self.ir(),
+            Sight::Ir => self.listings(self.timeline.ir().code.listings(self.focus())),
             Sight::Diff => self.change(),
             Sight::Asm => self.assembly()?,
             Sight::Dominators => self.analysis(analyses::dominators),
@@ -48,13 +48,6 @@ impl Session {
     /// The code of this stage, whatever its form.
     pub(super) fn code(&self) -> Page {
         self.listings(self.timeline.now().code.listings(self.focus()))
-    }
-
-    /// In the back end, this is the IR that it started from.
-    fn ir(&self) -> Page {
-        let stages = self.timeline.done()[..=self.timeline.position()].iter();
-        let mut codes = stages.map(|stage| &stage.code).filter(|code| code.form == Form::Ir);
-        self.listings(codes.next_back().expect("`lower` leaves IR").listings(self.focus()))
     }
 
     /// Code with the number of each source line, where that changes.
@@ -156,8 +149,7 @@ impl Session {
 
     /// The built-in passes that can run now, with how many lines each would add and remove.
     pub(super) fn trials(&self) -> Result<Vec<(&'static passes::Pass, usize, usize)>, Failure> {
-        self.timeline.require_ir()?;
-        let now = self.timeline.now();
+        let now = self.timeline.ir();
         let fitting =
             PASSES.iter().filter(|pass| plan::fits(&Step::BuiltIn(pass), now.code.module.level));
         let trial = |pass| {

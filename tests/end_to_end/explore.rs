@@ -78,6 +78,7 @@ fn the_equivalent_command_gives_the_same_code() {
         ("-O2", "off inline; off gvn; on gvn; next 3; pass licm; goto end"),
         ("-O2", "next; pass expand; goto end"),
         ("-O0", "goto end"),
+        ("-O0", "goto allocate; pass ssa; goto end"),
     ] {
         let arguments = format!("sum.wacc {level}");
         let command = answer(&lab, &arguments, &format!("{script}; command"));
@@ -241,7 +242,6 @@ fn a_wrong_command_stops_the_script_at_its_line() {
         ("pass gvnn", "did you mean `gvn`?"),
         ("goto expand; pass escape", "cannot run after `expand`"),
         ("goto expand; pass expand", "expanded already"),
-        ("goto allocate; pass dce", "passes work on IR"),
         ("goto nowhere", "no stage `nowhere`"),
         ("off expand", "the back end needs it"),
         ("function f", "no function `f`"),

@@ -13,7 +13,7 @@ use rustix::termios::{self, LocalModes, Winsize};
 
 use crate::support::{Lab, WACC_LAB};
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 const ENTER: &str = "\r";
 const ESCAPE: &str = "\x1b";
 const UP: &str = "\x1b[A";
@@ -153,7 +153,9 @@ fn a_newcomer_finds_the_way_through_the_menus() {
     terminal.expect("Wrote").choose("Quit");
     let (status, shown) = terminal.finish();
     assert!(status.success());
-    assert!(!shown.contains("\x1b[3") && !shown.contains("\x1b[1m"), "NO_COLOR is ignored");
+    let sets_style =
+        |code: &str| code.trim_start_matches(|c| matches!(c, '0'..='9' | ';')).starts_with('m');
+    assert!(!shown.split("\x1b[").skip(1).any(sets_style), "NO_COLOR is ignored");
     assert!(lab.read("sum.explore").contains("next\npass ranges\nundo\nshow asm\nwatch ir\n"));
 }
 

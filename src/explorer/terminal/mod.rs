@@ -50,7 +50,8 @@ impl Shell {
             self.show(session.change(), "next")?;
         }
         loop {
-            for line in self.decide()? {
+            let mut lines = self.decide()?.into_iter();
+            while let Some(line) = lines.next() {
                 self.screen.line(Tone::Faint, &format!("\u{bb} {line}"))?;
                 let page = match self.explorer.execute(&line) {
                     Ok(Answer::Page(page)) => page,
@@ -61,7 +62,11 @@ impl Shell {
                         page
                     }
                 };
-                self.show(page, first_word(&line).0)?;
+                match page.lines().first() {
+                    // Of several switches, only the last one's effect is worth the room.
+                    Some((tone, text)) if lines.len() > 0 => self.screen.line(*tone, text)?,
+                    _ => self.show(page, first_word(&line).0)?,
+                }
             }
         }
     }

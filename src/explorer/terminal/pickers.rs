@@ -34,7 +34,7 @@ pub fn example(screen: &Screen) -> io::Result<Option<String>> {
 }
 
 pub fn pass(screen: &Screen, session: &mut Session) -> Commands {
-    // In the back end no pass can run, which this command explains.
+    // If a pass fails, this command says why.
     let Ok(mut trials) = session.trials() else { return Ok(vec!["show passes".into()]) };
     trials.sort_by_key(|&(_, added, removed)| added + removed == 0);
     let items = trials.into_iter().map(|(pass, added, removed)| {

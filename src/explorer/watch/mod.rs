@@ -172,8 +172,6 @@ impl Session {
         let mut search = Search { goal, source, tail: &tail, seen: 0, found: None };
         let (mut input, mut output, mut errors) = (&self.input[..], Tail(&tail), io::sink());
         let console = &mut Console::new(&mut input, &mut output, &mut errors);
-        // The runtime then writes each line as soon as it is whole.
-        console.is_terminal = true;
         let Code { module, machine, .. } = &*watch.code;
         let outcome = match (watch.watched, machine) {
             (Watched::Semantics, _) => {
