@@ -14,6 +14,8 @@ use crate::engine::Executable;
 /// The most programs that wait for a core. Each is a whole copy, so the pipeline waits instead.
 const BACKLOG: usize = 2;
 const MAX_OUTPUT_BYTES: usize = 32 << 10;
+/// Less than a single run gets, since several are made at once and a runaway fills it in each.
+const MAX_MEMORY_BYTES: usize = 64 << 20;
 
 enum Job {
     Ir(Arc<Module>),
@@ -32,6 +34,7 @@ pub(super) fn beside<T>(
     limits: Limits,
     work: impl FnOnce(&mut SideRuns) -> T,
 ) -> (T, Vec<Arc<Run>>) {
+    let limits = Limits { memory_bytes: limits.memory_bytes.min(MAX_MEMORY_BYTES), ..limits };
     let (jobs, waiting) = sync_channel::<(usize, Job)>(BACKLOG);
     std::thread::scope(|scope| {
         let workers = scope.spawn(move || {

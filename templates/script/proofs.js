@@ -1,7 +1,7 @@
 // Stacks the judgements of a derivation into a proof tree, whose rules fold their premises away.
 
 /** In widths of the pane. */
-const WIDEST_AT_FIRST = 1.7;
+const WIDEST_AT_FIRST = 1.3;
 
 const premisesOf = (inference) => inference.firstElementChild;
 

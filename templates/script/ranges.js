@@ -32,8 +32,8 @@ function rangeChart(fn) {
     }
   }
   const columns = [...lanes.keys()].sort(comparePlaces).map((place) =>
-    html("div", { class: classes("lane", !isRegister(place) && "stack") },
-      html("b", { title: place }, place.replace("incoming", "in")), lanes.get(place)));
+    html("div", { class: "lane" },
+      html("b", { title: place }, place.replace(/^(s)lot|^(i)ncoming/, "$1$2")), lanes.get(place)));
   // Positions count the lines between the function's braces.
   return html("div", { class: "ranges" }, columns, plainCode(revision.code.slice(1, -1)));
 }

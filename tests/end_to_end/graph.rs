@@ -95,7 +95,11 @@ fn what_cannot_be_drawn_is_explained() {
     lab.run("graph answer.wacc -o out.png").exits(2).says(".dot or .svg");
     let lab = lab.with("long.wacc", format!("begin {} skip end", "println 1 ; ".repeat(2000)));
     lab.run("graph long.wacc --view ast -o out.svg").exits(1).says("-o OUT.dot");
-    assert_eq!(lab.list("."), ["a.aps", "answer.wacc", "bad.wacc", "long.wacc"]);
+    let nest =
+        format!("begin {} skip {} end", "if true then ".repeat(300), "else skip fi ".repeat(300));
+    let lab = lab.with("nest.wacc", nest);
+    lab.run("graph nest.wacc -O0 -o out.svg").exits(1).says("would take too long");
+    assert_eq!(lab.list("."), ["a.aps", "answer.wacc", "bad.wacc", "long.wacc", "nest.wacc"]);
 }
 
 #[test]

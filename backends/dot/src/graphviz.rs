@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use serde::Deserialize;
 
-use crate::Picture;
-
 /// Graphviz measures text as Courier and Helvetica. These fonts are as wide, and easier on the eye.
 const FONTS: [(&str, &str); 2] = [
     ("Courier,monospace", "Menlo,'DejaVu Sans Mono','Liberation Mono',monospace"),
@@ -16,10 +14,7 @@ const FONTS: [(&str, &str); 2] = [
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    #[error(
-        "the graph has {nodes} nodes and {edges} edges, and SVG is drawn for at most {} together",
-        Picture::MAX_SVG_SIZE
-    )]
+    #[error("this graph of {nodes} nodes and {edges} edges would take too long to lay out")]
     TooLarge { nodes: usize, edges: usize },
     #[error("Graphviz could not lay out the graph: {0}")]
     Layout(String),

@@ -18,9 +18,8 @@ const COLOURS: [&str; 16] = [
 /// Joins the ranges that are live together, in each of the named functions. `None` if there are
 /// too many such pairs to list.
 pub fn interference_graph(functions: &[(&str, &Allocation)]) -> Option<Picture> {
-    let mut out = Writer::new("interference", "layout=neato overlap=false sep=\"+7\" pack=24");
+    let mut out = Writer::on_springs("interference");
     out.statement(format_args!("edge [dir=none color=\"{RULE}\" len=1.6]"));
-    out.statement("outputorder=edgesfirst");
     let mut room = MAX_EDGES;
     for (function, &(title, allocation)) in functions.iter().enumerate() {
         let edges = allocation.interferences(room)?;

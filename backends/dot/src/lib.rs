@@ -16,6 +16,7 @@ mod assembly;
 mod calls;
 mod derivation;
 mod dominators;
+mod extent;
 mod flow;
 mod graphviz;
 mod interference;

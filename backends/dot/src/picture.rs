@@ -2,6 +2,7 @@
 
 use std::fmt::{Display, Write};
 
+use crate::extent::{Extent, Placement};
 use crate::graphviz::{self, Error};
 use crate::label::{self, CODE_FONT, INK, MUTED, RULE, TEXT_FONT};
 
@@ -11,24 +12,17 @@ pub struct Picture {
     dot: String,
     nodes: usize,
     edges: usize,
+    is_feasible: bool,
 }
 
 impl Picture {
-    /// The most nodes and edges, together, that [`Picture::svg`] lays out.
-    pub const MAX_SVG_SIZE: usize = 3000;
-
     pub fn dot(&self) -> &str {
         &self.dot
     }
 
-    /// The number of nodes and edges together.
-    pub fn size(&self) -> usize {
-        self.nodes + self.edges
-    }
-
-    /// An `<svg>` element, which is also a whole SVG file.
+    /// An `<svg>` element, which is also a whole SVG file. A graph that would take minutes is refused.
     pub fn svg(&self) -> Result<String, Error> {
-        if self.size() > Picture::MAX_SVG_SIZE {
+        if !self.is_feasible {
             return Err(Error::TooLarge { nodes: self.nodes, edges: self.edges });
         }
         graphviz::svg(&self.dot)
@@ -36,7 +30,11 @@ impl Picture {
 }
 
 /// Writes a picture. Names and attributes are DOT already: users' text belongs in labels.
-pub(crate) struct Writer(Picture);
+pub(crate) struct Writer {
+    dot: String,
+    extent: Extent,
+    placement: Placement,
+}
 
 impl Writer {
     /// `kind` names the graph.
@@ -50,21 +48,27 @@ impl Writer {
              edge [fontname={TEXT_FONT} fontsize=10 fontcolor=\"{MUTED}\" color=\"{MUTED}\" \
              arrowsize=0.7]\n"
         );
-        Writer(Picture { dot, nodes: 0, edges: 0 })
+        Writer { dot, extent: Extent::default(), placement: Placement::Rows }
+    }
+
+    /// For a graph whose edges have no direction.
+    pub fn on_springs(kind: &str) -> Writer {
+        let layout = "layout=neato overlap=false sep=\"+7\" pack=24 outputorder=edgesfirst";
+        Writer { placement: Placement::Springs, ..Writer::new(kind, layout) }
     }
 
     pub fn statement(&mut self, statement: impl Display) {
-        let _ = writeln!(self.0.dot, "{statement}");
+        let _ = writeln!(self.dot, "{statement}");
     }
 
     /// `label` is markup.
     pub fn node(&mut self, name: impl Display, label: &str, attributes: &str) {
-        self.0.nodes += 1;
+        self.extent.node(name.to_string());
         self.statement(format_args!("{name} [label=<{label}> {attributes}]"));
     }
 
     pub fn edge(&mut self, from: impl Display, to: impl Display, attributes: &str) {
-        self.0.edges += 1;
+        self.extent.edge(from.to_string(), to.to_string());
         match attributes {
             "" => self.statement(format_args!("{from} -> {to}")),
             _ => self.statement(format_args!("{from} -> {to} [{attributes}]")),
@@ -94,6 +98,8 @@ impl Writer {
 
     pub fn finish(mut self) -> Picture {
         self.statement('}');
-        self.0
+        let Writer { dot, extent, placement } = self;
+        let is_feasible = extent.is_feasible(placement);
+        Picture { dot, nodes: extent.nodes(), edges: extent.edges(), is_feasible }
     }
 }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::command::function_option;
+use crate::context::registers;
 use crate::context::semantics::{self, State};
 use crate::graphs::{self, Detail, Graphs};
 use crate::history::{History, Revision};
@@ -146,7 +147,7 @@ fn ranges<'a>(allocation: &'a Allocation, source: &Source) -> Vec<LiveRange<'a>>
         registers: range.regs.iter().map(ToString::to_string).collect(),
         values: range.values.iter().map(|value| value.index()).collect(),
         line: source.line_of(range.span),
-        is_spilled: range.spill.is_some(),
+        is_spilled: registers::spill(range).is_some(),
         segments: (range.segments.iter())
             .filter(|segment| segment.location != Location::Rematerialised)
             .map(|segment| (line(segment.start), line(segment.end), segment.location.to_string()))

@@ -1,7 +1,7 @@
 //! What the templates see. `docs/reports.md` describes each field to those who write their own.
 
 mod comparison;
-mod registers;
+pub mod registers;
 mod run;
 pub mod semantics;
 mod source;
@@ -15,9 +15,6 @@ use crate::{Format, Record};
 
 /// Goes up when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
-
-/// A picture with more nodes and edges is left out.
-const MAX_PICTURE_SIZE: usize = 800;
 
 #[derive(Serialize)]
 pub struct Context<'a> {
@@ -77,8 +74,7 @@ impl<'a> Context<'a> {
     }
 }
 
-/// The SVG of a picture that is small enough. Markdown holds none.
+/// The SVG of a picture, if there is one. Markdown holds none.
 fn draw(format: Format, picture: impl FnOnce() -> Option<Picture>) -> Option<String> {
-    let picture = (format == Format::Html).then(picture)??;
-    (picture.size() <= MAX_PICTURE_SIZE).then(|| picture.svg().ok())?
+    (format == Format::Html).then(picture)??.svg().ok()
 }

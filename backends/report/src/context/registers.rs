@@ -1,6 +1,6 @@
 //! What the register allocator did in each function.
 
-use arm32::view::{Allocation, LiveRange};
+use arm32::view::{Allocation, LiveRange, Spill};
 use serde::Serialize;
 
 use super::draw;
@@ -38,7 +38,7 @@ pub fn of<'a>(record: &Record, build: &'a Build, format: Format) -> Vec<Function
         Function {
             name,
             ranges: ranges.iter().map(|it| range(record, it)).collect(),
-            spills: ranges.iter().filter(|range| range.spill.is_some()).count(),
+            spills: ranges.iter().filter_map(spill).count(),
             svg: draw(format, || {
                 is_drawn.then(|| dot::interference_graph(&[(name, allocation)]))?
             }),
@@ -54,6 +54,11 @@ fn range<'a>(record: &Record, range: &'a LiveRange) -> Range<'a> {
         registers: range.regs.iter().map(ToString::to_string).collect(),
         line: record.source.line_of(range.span),
         places: range.places().iter().map(ToString::to_string).collect(),
-        spill: range.spill.map(|reason| reason.to_string()),
+        spill: spill(range).map(|reason| reason.to_string()),
     }
+}
+
+/// A constant that loses its register is loaded again, and never goes to the stack.
+pub fn spill(range: &LiveRange) -> Option<Spill> {
+    range.spill.filter(|_| !range.is_constant)
 }

@@ -3,13 +3,14 @@
 use frontend::{Diagnostic, Severity, TokenKind, Vocabulary};
 use serde::Serialize;
 
-use super::{MAX_PICTURE_SIZE, draw};
+use super::draw;
 use crate::{Format, Record};
 
 const MAX_SOURCE_BYTES: usize = 400_000;
 const MAX_SOURCE_LINES: usize = 10_000;
 const MAX_MESSAGES: usize = 200;
 const MAX_TREE_NODES: usize = 2000;
+const MAX_DRAWN_NODES: usize = 400;
 
 #[derive(Serialize)]
 pub struct Text<'a> {
@@ -151,7 +152,7 @@ pub fn tree<'a>(record: &'a Record, format: Format) -> Option<SyntaxTree<'a>> {
     }
     let indented =
         |node: &Node| format!("{}{}\n", "  ".repeat(node.depth.min(MAX_INDENT)), node.label);
-    let is_small = 2 * count <= MAX_PICTURE_SIZE;
+    let is_small = count <= MAX_DRAWN_NODES;
     Some(SyntaxTree {
         more_nodes: count - nodes.len(),
         text: nodes.iter().map(indented).collect(),
