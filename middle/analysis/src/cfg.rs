@@ -8,29 +8,33 @@ use ir::{Block, Function, Id, IdMap};
 /// A list of blocks for each block, all in one vector.
 #[derive(Clone, Debug)]
 pub(crate) struct Lists {
-    starts: Vec<u32>,
+    /// The part of `items` that each block owns.
+    runs: Vec<(u32, u32)>,
     items: Vec<Block>,
 }
 
 impl Lists {
     /// Groups `(owner, item)` pairs by owner, and keeps their order.
     pub fn group(bound: usize, pairs: impl Iterator<Item = (Block, Block)> + Clone) -> Lists {
-        let mut starts = vec![0; bound + 2];
-        pairs.clone().for_each(|(owner, _)| starts[owner.index() + 2] += 1);
-        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
-        let mut items = vec![Block::new(0); starts[bound + 1] as usize];
-        // Filling a list moves its cursor, one slot up, to where the next list starts.
-        for (owner, item) in pairs {
-            let cursor = &mut starts[owner.index() + 1];
-            items[*cursor as usize] = item;
-            *cursor += 1;
+        let mut runs = vec![(0, 0); bound];
+        pairs.clone().for_each(|(owner, _)| runs[owner.index()].1 += 1);
+        let mut total = 0;
+        for run in &mut runs {
+            (*run, total) = ((total, total), total + run.1);
         }
-        Lists { starts, items }
+        let mut items = vec![Block::new(0); total as usize];
+        pairs.for_each(|(owner, item)| {
+            let end = &mut runs[owner.index()].1;
+            items[*end as usize] = item;
+            *end += 1;
+        });
+        Lists { runs, items }
     }
 
     #[inline]
     pub fn of(&self, block: Block) -> &[Block] {
-        &self.items[self.starts[block.index()] as usize..self.starts[block.index() + 1] as usize]
+        let (start, end) = self.runs[block.index()];
+        &self.items[start as usize..end as usize]
     }
 }
 
@@ -57,33 +61,33 @@ impl Cfg {
         entry: Block,
         successors: impl Fn(Block) -> I,
     ) -> Cfg {
-        enum Step {
-            Enter(Block),
-            Leave(Block),
-        }
         let mut ranks = IdMap::filled(bound, UNREACHED);
-        let (mut order, mut edges) = (Vec::with_capacity(bound), Vec::with_capacity(2 * bound));
-        // The last successor is entered first, so that the first one comes first once reversed.
-        let mut steps = vec![Step::Enter(entry)];
-        while let Some(step) = steps.pop() {
-            match step {
-                Step::Enter(block) if ranks[block] == UNREACHED => {
-                    ranks[block] = 0;
-                    steps.push(Step::Leave(block));
-                    steps.extend(successors(block).map(Step::Enter));
-                }
-                Step::Enter(_) => {}
-                Step::Leave(block) => order.push(block),
+        let mut order = Vec::with_capacity(bound);
+        let mut lists = Lists { runs: vec![(0, 0); bound], items: Vec::with_capacity(2 * bound) };
+        // A depth-first search. Each block on the path has the part of its list that is left to
+        // visit. That is taken from the end, so that the first successor comes first once reversed.
+        let mut path = Vec::with_capacity(bound.min(64));
+        let mut next = Some(entry);
+        loop {
+            if let Some(block) = next.filter(|&block| ranks[block] == UNREACHED) {
+                ranks[block] = 0;
+                let start = lists.items.len() as u32;
+                successors(block).for_each(|target| lists.items.push(target));
+                lists.runs[block.index()] = (start, lists.items.len() as u32);
+                path.push((block, start..lists.items.len() as u32));
+            }
+            let Some((block, left)) = path.last_mut() else { break };
+            next = left.next_back().map(|index| lists.items[index as usize]);
+            if next.is_none() {
+                order.push(*block);
+                path.pop();
             }
         }
         order.reverse();
-        for (rank, &block) in (0..).zip(&order) {
-            ranks[block] = rank;
-            edges.extend(successors(block).map(|target| (block, target)));
-        }
-        let successors = Lists::group(bound, edges.iter().copied());
-        let predecessors = Lists::group(bound, edges.iter().map(|&(from, to)| (to, from)));
-        Cfg { order, ranks, successors, predecessors }
+        (0..).zip(&order).for_each(|(rank, &block)| ranks[block] = rank);
+        let edges = order.iter().flat_map(|&from| lists.of(from).iter().map(move |&to| (to, from)));
+        let predecessors = Lists::group(bound, edges);
+        Cfg { order, ranks, successors: lists, predecessors }
     }
 
     pub fn entry(&self) -> Block {

@@ -1,4 +1,4 @@
-//! Select formation: a branch that only chooses between two values becomes a `select`.
+//! If-conversion: a branch that only chooses between two values becomes a `select`.
 //!
 //! ```text
 //! b0: %1 = lt %a, %b                       b0: %1 = lt %a, %b

@@ -164,7 +164,9 @@ impl<'a> Inliner<'a> {
         let limit = match () {
             _ if is_recursive => RECURSIVE_CALL,
             _ if repeats => REPEATED_CALL + bonus,
-            _ if self.graph.call_count(callee) == 1 => ONLY_CALL + bonus,
+            _ if self.graph.call_count(callee) == 1 && !self.graph.is_exposed(callee) => {
+                ONLY_CALL + bonus
+            }
             _ => ANY_CALL + bonus,
         };
         let refusal = if is_recursive && !self.graph.in_same_group(callee, self.id) {

@@ -30,18 +30,16 @@ const O2: &[&str] = &[
     // Fit the copies to their arguments.
     "sccp simplify thread copy-prop gvn load-elim kinds dce simplify-cfg",
     // Ranges are sharpest while each loop still tests at its top.
-    "ranges simplify div-const",
+    "ranges div-const",
     // Rotation comes first, since only code that is certain to run can be hoisted.
-    "rotate simplify simplify-cfg thread copy-prop licm gvn",
-    "peel gvn load-elim copy-prop simplify dce simplify-cfg",
+    "rotate copy-prop simplify dce simplify-cfg licm peel sccp",
     // Unrolling a short loop away can make the loop around it short.
-    "fill unroll copy-prop simplify simplify-cfg strength unroll copy-prop simplify simplify-cfg",
-    // The copies have constant counters, and their tests repeat.
-    "ranges simplify thread copy-prop switch simplify-cfg if-convert simplify-cfg",
-    "gvn load-elim licm dce simplify-cfg",
+    "fill unroll copy-prop simplify simplify-cfg strength unroll copy-prop",
+    // The copies have constant counters, and their tests and loads repeat.
+    "local-ranges simplify thread switch simplify-cfg if-convert gvn load-elim licm dce",
     // Expansion spells out addresses and tag tests, which repeat and can be hoisted in their turn.
-    "expand ssa inline simplify-cfg simplify thread copy-prop",
-    "addresses gvn licm dce simplify-cfg dead-functions",
+    "expand ssa inline simplify-cfg simplify thread addresses gvn licm dce simplify-cfg",
+    "dead-functions",
 ];
 
 /// The passes of a level, in order. Each list holds `expand` once.

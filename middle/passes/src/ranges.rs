@@ -13,7 +13,8 @@
 
 use analysis::{Known, Point, Ranges};
 use ir::{
-    Arith, BinOp, Block, Cond, Effect, Function, Inst, Module, Op, Operand, Terminator, Type, Value,
+    Arith, BinOp, Block, Cond, Effect, FuncId, Function, Inst, Module, Op, Operand, Terminator,
+    Type, Value,
 };
 
 use crate::Remarks;
@@ -28,7 +29,16 @@ struct Changes {
 }
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
-    let ranges = Ranges::new(module);
+    let plans = plan(module, &Ranges::new(module), remarks);
+    apply(module, plans);
+}
+
+pub(crate) fn run_locally(module: &mut Module, remarks: &mut Remarks) {
+    let plans = plan(module, &Ranges::local(module), remarks);
+    apply(module, plans);
+}
+
+fn plan(module: &Module, ranges: &Ranges, remarks: &mut Remarks) -> Vec<(FuncId, Changes)> {
     let plan = |(id, function): (_, &Function)| {
         let mut changes = Changes::default();
         let defined = ranges.visit(id, |point, known| match point {
@@ -52,7 +62,10 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         }
         (id, changes)
     };
-    let plans: Vec<_> = module.functions().map(plan).collect();
+    module.functions().map(plan).collect()
+}
+
+fn apply(module: &mut Module, plans: Vec<(FuncId, Changes)>) {
     for (id, changes) in plans {
         let function = &mut module[id];
         changes.operations.into_iter().for_each(|(value, op)| function[value].op = op);

@@ -12,13 +12,17 @@
 //! This is the algorithm of Cytron and others. A variable needs a parameter wherever different
 //! assignments meet, which is the iterated dominance frontier of the blocks that assign it; it is
 //! *pruned* to the blocks where the variable is live. A walk of the dominator tree then replaces
-//! each `get` by the nearest `set` above it. The cost is the total size of the live ranges.
+//! each `get` by the nearest `set` above it.
 
 use analysis::{Cfg, Dominators, ScopedMap};
 use ir::{Block, Function, Id, IdMap, Module, Op, Operand, Span, Value, Var};
 
 use crate::Remarks;
 use crate::edit::{Substitution, each_function};
+
+/// A variable that is live in more blocks than this is not pruned, since thousands of those would
+/// take quadratic time. `dce` removes its idle parameters later.
+const LONGEST_WALK: usize = 1000;
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, |function, context| {
@@ -94,28 +98,43 @@ struct Placer<'a> {
     frontiers: IdMap<Block, Vec<Block>>,
     sets: IdMap<Block, Option<Var>>,
     needs: IdMap<Block, Option<Var>>,
+    merges: IdMap<Block, Option<Var>>,
 }
 
 impl<'a> Placer<'a> {
     fn new(cfg: &'a Cfg, dominators: &'a Dominators) -> Placer<'a> {
         let marks = IdMap::filled(cfg.bound(), None);
         let frontiers = dominators.frontiers(cfg);
-        Placer { cfg, dominators, frontiers, sets: marks.clone(), needs: marks }
+        Placer {
+            cfg,
+            dominators,
+            frontiers,
+            sets: marks.clone(),
+            needs: marks.clone(),
+            merges: marks,
+        }
     }
 
     fn joins(&mut self, var: Var, Accesses { setters, readers, .. }: &Accesses) -> Vec<Block> {
-        // Most variables are assigned once, above all their uses.
-        if let [only] = setters[..]
-            && readers.iter().all(|&block| block != only && self.dominators.dominates(only, block))
-        {
+        // An assignment above all the others is the declaration: nothing outside it needs the variable.
+        let is_below = |top, &block: &Block| self.dominators.dominates(top, block);
+        let declaration = setters.first().copied().filter(|&top| {
+            setters.iter().chain(readers).all(|block| is_below(top, block))
+                && !readers.contains(&top)
+        });
+        if readers.is_empty() || (declaration.is_some() && setters.len() == 1) {
             return Vec::new();
         }
         setters.iter().for_each(|&block| self.sets[block] = Some(var));
-        self.mark_live(var, readers);
+        let knows_liveness = self.mark_live(var, readers);
         let (mut pending, mut joins) = (setters.clone(), Vec::new());
         while let Some(block) = pending.pop() {
             for &join in &self.frontiers[block] {
-                if self.needs[join].take_if(|needed| *needed == var).is_some() {
+                let is_in_scope = declaration
+                    .is_none_or(|top| top != join && self.dominators.dominates(top, join));
+                let is_needed =
+                    if knows_liveness { self.needs[join] == Some(var) } else { is_in_scope };
+                if is_needed && self.merges[join].replace(var) != Some(var) {
                     joins.push(join);
                     // The new parameter is an assignment too.
                     pending.push(join);
@@ -127,14 +146,17 @@ impl<'a> Placer<'a> {
     }
 
     /// Marks the blocks at whose start the variable is live, by walking back from its readers.
-    fn mark_live(&mut self, var: Var, readers: &[Block]) {
+    /// Returns whether it found them all.
+    fn mark_live(&mut self, var: Var, readers: &[Block]) -> bool {
         let mut pending = readers.to_vec();
-        while let Some(block) = pending.pop() {
+        for _ in 0..LONGEST_WALK {
+            let Some(block) = pending.pop() else { return true };
             if self.needs[block].replace(var) != Some(var) {
                 let sources = self.cfg.predecessors(block).iter();
                 pending.extend(sources.filter(|&&source| self.sets[source] != Some(var)));
             }
         }
+        false
     }
 }
 

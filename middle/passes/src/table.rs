@@ -173,6 +173,14 @@ pub static PASSES: &[Pass] = &[
         run: crate::ranges::run,
     },
     Pass {
+        name: "local-ranges",
+        summary: "the same as ranges, but within each function alone",
+        description: "Works like `ranges`, but assumes nothing of arguments, results and memory. That \
+            is several times faster, and enough to tidy up after loops have been copied.",
+        before_expand: None,
+        run: crate::ranges::run_locally,
+    },
+    Pass {
         name: "div-const",
         summary: "divide by a constant without dividing",
         description: "Replaces division and remainder by a constant with a multiplication by its \

@@ -261,7 +261,12 @@ impl<'a> Known<'a> {
     }
 
     fn assume_nested(&mut self, condition: Operand, truth: bool, depth: u32) -> bool {
-        if !self.assume_comparison(if truth { Cond::Ne } else { Cond::Eq }, condition, 0.into()) {
+        let Range { low, high } = self.range(condition);
+        let outcome = match truth {
+            true => Range::new(low + i64::from(low == 0), high - i64::from(high == 0)),
+            false => Range::only(0),
+        };
+        if !self.narrow(condition, outcome) {
             return false;
         }
         let Some(inst) = self.function.definition(condition) else { return true };
@@ -306,14 +311,15 @@ impl<'a> Known<'a> {
     }
 
     /// Cuts an operand down to `bounds`. If it is a sum or a difference, that bounds its terms too.
+    #[inline]
     fn narrow(&mut self, operand: Operand, bounds: Range) -> bool {
         let before = self.range(operand);
-        if !self.cut(operand, bounds) {
-            return false;
-        }
+        before.is_within(bounds) || (self.cut(operand, bounds) && self.narrow_terms(operand))
+    }
+
+    fn narrow_terms(&mut self, operand: Operand) -> bool {
         let range = self.range(operand);
-        let Some(value) = operand.value().filter(|&value| range != before && self.is_exact[value])
-        else {
+        let Some(value) = operand.value().filter(|&value| self.is_exact[value]) else {
             return true;
         };
         let inst = &self.function[value];

@@ -10,8 +10,8 @@ use super::induction::Induction;
 use super::{Known, Point, Range};
 use crate::{Cfg, Dominators, LoopId, Loops, entry_condition};
 
-/// Bounds may move this often before they are widened. Many settle by themselves.
-const PATIENT_SWEEPS: u32 = 2;
+/// For this many sweeps, bounds may move without being widened. Many settle by themselves.
+const PATIENT_SWEEPS: u32 = 1;
 /// After this many, the loops' parameters get no bounds but those that narrowing finds.
 const MOST_SWEEPS: u32 = 12;
 const NARROWING_SWEEPS: u32 = 3;
@@ -197,8 +197,9 @@ impl<'a, F: Fn(&Inst) -> Range> Solver<'a, F> {
         self.known.enter(block, &shape.dominators);
         if let Some((condition, truth)) =
             entry_condition(function, &shape.cfg, &shape.dominators, block)
+            && !self.known.assume(condition, truth)
         {
-            self.known.assume(condition, truth);
+            return;
         }
         for &param in function.params(block) {
             self.known.define(param, self.flows[param].range().unwrap_or(Range::FULL));
@@ -230,6 +231,13 @@ impl<'a, F: Fn(&Inst) -> Range> Solver<'a, F> {
                 pass(self.function, known, edge, is_back, &mut self.flows);
             };
             let is_taken = match terminator {
+                // A block with one way in looks at the condition itself, as it is entered.
+                Terminator::Branch(..)
+                    if edge.args.is_empty()
+                        && self.shape.cfg.predecessors(edge.target).len() == 1 =>
+                {
+                    true
+                }
                 Terminator::Branch(condition, _) => {
                     self.known.supposing(*condition, side == 0, follow).is_some()
                 }

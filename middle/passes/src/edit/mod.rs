@@ -6,7 +6,7 @@ mod repair;
 mod substitution;
 mod writes;
 
-use analysis::{Cfg, Dominators, LoopId, Loops};
+use analysis::{Cfg, Dominators, LoopId, Loops, calls};
 use ir::{
     Block, Edge, FuncId, Function, IdMap, Inst, Module, Op, Operand, Span, Terminator, Type, Value,
 };
@@ -22,8 +22,12 @@ pub(crate) use writes::Writes;
 pub(crate) fn each_function(module: &mut Module, mut pass: impl FnMut(&mut Function, &Context)) {
     module.edit_functions(|id, function, module| {
         let cfg = drop_unreachable(function);
+        let mut has_indirect_call = false;
+        calls(function).for_each(|call| has_indirect_call |= !matches!(call[0], Operand::Func(_)));
         pass(function, &Context { module, id, cfg });
-        keep_wrong_calls_indirect(module, function);
+        if has_indirect_call {
+            keep_wrong_calls_indirect(module, function);
+        }
     });
 }
 
@@ -63,7 +67,7 @@ pub(crate) fn tidy_layout(function: &mut Function) -> Cfg {
 
 /// A call through a value may not fit its callee: that is undefined if it runs, but well formed.
 /// It must stay so when a pass finds out who the callee is.
-pub(crate) fn keep_wrong_calls_indirect(module: &Module, function: &mut Function) {
+fn keep_wrong_calls_indirect(module: &Module, function: &mut Function) {
     let is_wrong = |function: &Function, call: &[Operand], result| {
         let Operand::Func(callee) = call[0] else { return false };
         let callee = module.function(callee).unwrap_or(function);
