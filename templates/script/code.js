@@ -7,18 +7,32 @@ const FOLD_MARGIN = 8;
 
 function codeRow({ line, mark, rival }, inAssembly) {
   const tokens = highlighted(tokensOf(line), (...parts) => html("span", ...parts), rival);
-  const row = html("div", { class: classes("row", mark) },
-    html("i", {}, SIGNS[mark]), html("span", {}, tokens));
+  const row = html(
+    "div",
+    { class: classes("row", mark) },
+    html("i", {}, SIGNS[mark]),
+    html("span", {}, tokens),
+  );
   return link(row, [line], inAssembly);
 }
 
 function foldRow(rows, inAssembly) {
   const fold = html("div", { class: "row fold" }, `⋯ ${rows.length} unchanged lines`);
   fold.addEventListener("click", () => {
-    fold.replaceWith(fill(new DocumentFragment(), {}, rows.map((row) => codeRow(row, inAssembly))));
+    fold.replaceWith(
+      fill(
+        new DocumentFragment(),
+        {},
+        rows.map((row) => codeRow(row, inAssembly)),
+      ),
+    );
     paint(one("#code .scroll"));
   });
-  return link(fold, rows.map((row) => row.line), inAssembly);
+  return link(
+    fold,
+    rows.map((row) => row.line),
+    inAssembly,
+  );
 }
 
 /** Splits rows into runs that are all changed or all unchanged. */
@@ -33,7 +47,12 @@ function runsOf(rows) {
 
 /** Puts each edited line next to its other version, so that only what differs stands out. */
 function pairEdits(run) {
-  const identity = ({ line }) => line.value ?? `${line.block} ${isLabel(line)} ${line.source}`;
+  const origin = ({ line }) => line.value ?? `${line.block} ${isLabel(line)} ${line.source}`;
+  const relatives = Map.groupBy(run, origin);
+  // Several machine instructions may come from one value. Their operations tell them apart.
+  const operation = ({ line }) => tokensOf(line).find(({ kind }) => kind === "keyword")?.text;
+  const identity = (row) =>
+    relatives.get(origin(row)).length > 2 ? `${origin(row)} ${operation(row)}` : origin(row);
   const removed = run.filter((row) => row.mark === "removed");
   const positions = Map.groupBy(removed.keys(), (position) => identity(removed[position]));
   const parts = [];
@@ -55,16 +74,23 @@ function pairEdits(run) {
 function codeBlock(rows, inAssembly) {
   const runs = runsOf(rows);
   const show = (some) => some.map((row) => codeRow(row, inAssembly));
-  return html("div", { class: "code" }, runs.map((run) => {
-    if (run[0].mark) return show(pairEdits(run));
-    if (runs.length === 1 || run.length <= FOLD_LENGTH) return show(run);
-    const hidden = foldRow(run.slice(FOLD_MARGIN, -FOLD_MARGIN), inAssembly);
-    return [...show(run.slice(0, FOLD_MARGIN)), hidden, ...show(run.slice(-FOLD_MARGIN))];
-  }));
+  return html(
+    "div",
+    { class: "code" },
+    runs.map((run) => {
+      if (run[0].mark) return show(pairEdits(run));
+      if (runs.length === 1 || run.length <= FOLD_LENGTH) return show(run);
+      const hidden = foldRow(run.slice(FOLD_MARGIN, -FOLD_MARGIN), inAssembly);
+      return [...show(run.slice(0, FOLD_MARGIN)), hidden, ...show(run.slice(-FOLD_MARGIN))];
+    }),
+  );
 }
 
 const plainCode = (positions, inAssembly) =>
-  codeBlock(unpack(positions).map((line) => ({ line })), inAssembly);
+  codeBlock(
+    unpack(positions).map((line) => ({ line })),
+    inAssembly,
+  );
 
 /** Says why a revision has no code. */
 function absence(revision) {
@@ -72,11 +98,18 @@ function absence(revision) {
   const name = html("code", {}, view.function.name);
   if (!revision) return notice(name, " does not exist yet.");
   if (revision.size != null) {
-    return notice(name, ` has ${revision.size.toLocaleString("en")} instructions, too many to show.`);
+    return notice(
+      name,
+      ` has ${revision.size.toLocaleString("en")} instructions, too many to show.`,
+    );
   }
   const stage = stageNames[revision.stage];
-  return notice(name, " was removed by ", html("a", { href: address(stage) }, stage),
-    ". What is still needed of it lives on in its callers.");
+  return notice(
+    name,
+    " was removed by ",
+    html("a", { href: address(stage) }, stage),
+    ". What is still needed of it lives on in its callers.",
+  );
 }
 
 const revisionCode = (revision) =>

@@ -25,9 +25,12 @@ const classes = (...names) => names.filter(Boolean).join(" ");
 const notice = (...text) => html("p", { class: "notice" }, text);
 
 const command = (text) =>
-  html("div", { class: "command" },
+  html(
+    "div",
+    { class: "command" },
     html("code", {}, text),
-    html("button", { type: "button", "data-copy": "" }, "Copy"));
+    html("button", { type: "button", "data-copy": "" }, "Copy"),
+  );
 
 /** Calls `act` with the element that matches `selector`, at each click in one. */
 function onClick(selector, act) {

@@ -13,5 +13,6 @@ function startDrawings() {
 /** Scrolls a picture that does not fit to its first node: the root, if it is a tree. */
 function showDrawings() {
   one("main").style.setProperty("--zoom", view.zoom);
-  for (const drawing of all(".drawing").filter((it) => it.offsetParent)) reveal(one(".node", drawing));
+  for (const drawing of all(".drawing").filter((it) => it.offsetParent))
+    reveal(one(".node", drawing));
 }

@@ -16,17 +16,31 @@ function describeBlocks(revision, rows, otherRows, change) {
     const [added, removed] = [count(both, "added"), count(both, "removed")];
     const isWhole = change.hasDiff && !others.has(id) && own[0].mark;
     const name = revision.block_names[position] ?? `b${id}`;
-    return { id, name, rows: own, added, removed, mark: isWhole || (added + removed > 0 && "edited") };
+    return {
+      id,
+      name,
+      rows: own,
+      added,
+      removed,
+      mark: isWhole || (added + removed > 0 && "edited"),
+    };
   });
 }
 
 function outlineText({ name, rows, added, removed, mark }, [x, y, width]) {
   const size = rows.filter(({ line }) => !isLabel(line)).length;
-  const summary = mark === "added" ? [svg("tspan", { class: "plus" }, "new")]
-    : mark === "removed" ? [svg("tspan", { class: "minus" }, "removed")]
-    : mark ? [added > 0 && svg("tspan", { class: "plus" }, `+${added}`), added > 0 && removed > 0 && " ",
-              removed > 0 && svg("tspan", { class: "minus" }, `−${removed}`)]
-    : [svg("tspan", { class: "faint" }, size === 1 ? "1 line" : `${size} lines`)];
+  const summary =
+    mark === "added"
+      ? [svg("tspan", { class: "plus" }, "new")]
+      : mark === "removed"
+        ? [svg("tspan", { class: "minus" }, "removed")]
+        : mark
+          ? [
+              added > 0 && svg("tspan", { class: "plus" }, `+${added}`),
+              added > 0 && removed > 0 && " ",
+              removed > 0 && svg("tspan", { class: "minus" }, `−${removed}`),
+            ]
+          : [svg("tspan", { class: "faint" }, size === 1 ? "1 line" : `${size} lines`)];
   return [
     svg("text", { x: x + width / 2, y: y + 14, class: "block" }, name),
     svg("text", { x: x + width / 2, y: y + 26, class: "summary" }, summary),
@@ -38,32 +52,58 @@ function fitted(line, columns) {
   const tokens = tokensOf(line).filter((token, index) => index > 0 || token.text.trim());
   if (line.text.trim().length <= columns) return tokens;
   let used = 0;
-  return [...tokens.filter((token) => (used += token.text.length) < columns), { kind: "faint", text: "…" }];
+  return [
+    ...tokens.filter((token) => (used += token.text.length) < columns),
+    { kind: "faint", text: "…" },
+  ];
 }
 
 function codeText({ name, rows }, [x, y, width, height], inAssembly) {
   const columns = Math.round((width - BOX_PADDING_X) / CHARACTER_WIDTH);
   const top = (index) => y + BOX_PADDING_Y / 2 + index * LINE_HEIGHT;
-  const text = (index, look, ...parts) => svg("text", { x: x + 16, y: top(index) + 11, class: look }, parts);
+  const text = (index, look, ...parts) =>
+    svg("text", { x: x + 16, y: top(index) + 11, class: look }, parts);
   const first = isLabel(rows[0].line) ? 0 : 1;
   const room = (height - BOX_PADDING_Y) / LINE_HEIGHT - first;
   const shown = rows.length > room ? rows.slice(0, room - 1) : rows;
-  const drawn = shown.map(({ line, mark }, index) => link(svg("g", { class: classes("line", mark) },
-    svg("rect", { x: x + 2, y: top(first + index), width: width - 4, height: LINE_HEIGHT }),
-    mark && svg("text", { x: x + 5, y: top(first + index) + 11 }, SIGNS[mark]),
-    text(first + index, null, highlighted(fitted(line, columns), (...parts) => svg("tspan", ...parts))),
-  ), [line], inAssembly));
+  const drawn = shown.map(({ line, mark }, index) =>
+    link(
+      svg(
+        "g",
+        { class: classes("line", mark) },
+        svg("rect", { x: x + 2, y: top(first + index), width: width - 4, height: LINE_HEIGHT }),
+        mark && svg("text", { x: x + 5, y: top(first + index) + 11 }, SIGNS[mark]),
+        text(
+          first + index,
+          null,
+          highlighted(fitted(line, columns), (...parts) => svg("tspan", ...parts)),
+        ),
+      ),
+      [line],
+      inAssembly,
+    ),
+  );
   const more = rows.length - shown.length;
-  return [first > 0 && text(0, "block", name), ...drawn,
-    more > 0 && text(first + shown.length, "faint", `⋯ ${more} more lines`)];
+  return [
+    first > 0 && text(0, "block", name),
+    ...drawn,
+    more > 0 && text(first + shown.length, "faint", `⋯ ${more} more lines`),
+  ];
 }
 
 function drawBlock(block, box, hasCode, inAssembly) {
   const [x, y, width, height] = box;
-  const element = svg("g", { class: classes("box", block.mark, !hasCode && "outlined") },
+  const element = svg(
+    "g",
+    { class: classes("box", block.mark, !hasCode && "outlined") },
     svg("rect", { x, y, width, height, rx: 5 }),
-    hasCode ? codeText(block, box, inAssembly) : outlineText(block, box));
-  link(element, block.rows.map((row) => row.line), inAssembly);
+    hasCode ? codeText(block, box, inAssembly) : outlineText(block, box),
+  );
+  link(
+    element,
+    block.rows.map((row) => row.line),
+    inAssembly,
+  );
   links.get(element).choice = { block: block.id, name: block.name, inAssembly };
   return element;
 }
@@ -76,15 +116,22 @@ function drawArrow({ path, when, back }, isNew) {
   const angle = Math.atan2(path[5] - path[1], path[4] - path[0]);
   const letter = { x: path[0] + 10 * Math.cos(angle), y: path[1] + 10 * Math.sin(angle) + 4 };
   const look = back ? "back" : when != null && (when ? "yes" : "no");
-  return svg("g", { class: classes("arrow", look, isNew && "new") },
+  return svg(
+    "g",
+    { class: classes("arrow", look, isNew && "new") },
     svg("path", { d: `M${path.slice(0, 2)}C${path.slice(2, -2)}` }),
     svg("polygon", { points: head.join() }),
-    when != null && svg("text", letter, when ? "T" : "F"));
+    when != null && svg("text", letter, when ? "T" : "F"),
+  );
 }
 
 const drawLoop = ([x, y, width, height]) =>
-  svg("g", { class: "loop" },
-    svg("rect", { x, y, width, height, rx: 8 }), svg("text", { x: x + 6, y: y + 12 }, "loop"));
+  svg(
+    "g",
+    { class: "loop" },
+    svg("rect", { x, y, width, height, rx: 8 }),
+    svg("text", { x: x + 6, y: y + 12 }, "loop"),
+  );
 
 /** The edges of a revision as texts that name their two blocks, unless it has no layout. */
 function edgeNames(revision) {
@@ -111,13 +158,27 @@ function showGraph(change) {
   const isNew = ({ from, to }) => known && !known.has(`${blocks[from].id} ${blocks[to].id}`);
   const [width, height] = layout.size.map((side) => side + 8);
   const rem = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
-  const fit = Math.min((pane.clientWidth - 24) / width, detailed ? Infinity : (pane.clientHeight - 24) / height);
+  const fit = Math.min(
+    (pane.clientWidth - 24) / width,
+    detailed ? Infinity : (pane.clientHeight - 24) / height,
+  );
   const scale = view.zoom * Math.min(1.1 * rem, Math.max(SMALLEST_SCALE * rem, fit));
-  pane.replaceChildren(svg("svg",
-    { class: "flow", viewBox: `-4 -4 ${width} ${height}`, width: width * scale, height: height * scale },
-    layout.loops.map(drawLoop),
-    layout.edges.map((edge) => drawArrow(edge, isNew(edge))),
-    blocks.map((block, at) => drawBlock(block, layout.blocks[at], !!detailed, revision.form === "assembly"))));
+  pane.replaceChildren(
+    svg(
+      "svg",
+      {
+        class: "flow",
+        viewBox: `-4 -4 ${width} ${height}`,
+        width: width * scale,
+        height: height * scale,
+      },
+      layout.loops.map(drawLoop),
+      layout.edges.map((edge) => drawArrow(edge, isNew(edge))),
+      blocks.map((block, at) =>
+        drawBlock(block, layout.blocks[at], !!detailed, revision.form === "assembly"),
+      ),
+    ),
+  );
   caption.textContent = graphCaption(blocks, other, change, layout.edges.some(isNew), !detailed);
   reveal(one(".box.added, .box.removed, .box.edited", pane) ?? one(".box", pane));
 }
@@ -125,8 +186,11 @@ function showGraph(change) {
 function graphCaption(blocks, other, change, hasNewEdges, isOutline) {
   const isAfter = view.version !== "before";
   const ids = new Set(blocks.map((block) => block.id));
-  const missing = !change.hasDiff ? [] : [...blocksOf(other.rows)]
-    .filter(([id, rows]) => !ids.has(id) && rows[0].mark).map(([id]) => `b${id}`);
+  const missing = !change.hasDiff
+    ? []
+    : [...blocksOf(other.rows)]
+        .filter(([id, rows]) => !ids.has(id) && rows[0].mark)
+        .map(([id]) => `b${id}`);
   const names = missing.length > 6 ? `${missing.length} blocks` : missing.join(", ");
   const parts = [
     missing.length > 0 && `${isAfter ? "Removed" : "To come"}: ${names}`,
@@ -139,7 +203,8 @@ function graphCaption(blocks, other, change, hasNewEdges, isOutline) {
 function graphLeftOut() {
   const stage = view.version === "before" ? view.stage - 1 : view.stage;
   const draw = one(`.intro[data-stage="${stage}"]`).dataset.graphCommand + view.function.option;
-  const reason = `A graph of more than ${data.max_blocks} blocks is left out, and so are the last ` +
+  const reason =
+    `A graph of more than ${data.max_blocks} blocks is left out, and so are the last ` +
     "graphs of a large program. This draws it:";
   return [notice(reason), command(draw)];
 }

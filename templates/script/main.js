@@ -20,8 +20,11 @@ const KEYS = {
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   // A slider keeps its arrows, and the picker its letters. Brackets need AltGr on some keyboards.
-  const isOwn = key.startsWith("Arrow") ? target.matches?.("#state-slider") : target.matches?.("select") && /^\w$/.test(key);
-  const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && !(event.altKey && "[]".includes(key));
+  const isOwn = key.startsWith("Arrow")
+    ? target.matches?.("#state-slider")
+    : target.matches?.("select") && /^\w$/.test(key);
+  const isShortcut =
+    (event.ctrlKey || event.metaKey || event.altKey) && !(event.altKey && "[]".includes(key));
   if (isOwn || isShortcut || !Object.hasOwn(KEYS, key)) return;
   if (key !== "Escape") event.preventDefault();
   KEYS[key](event);

@@ -43,7 +43,8 @@ function followAddress() {
 }
 
 const isUntouched = (link) =>
-  "stage" in link.dataset && !(view.function && changedAt(view.function, Number(link.dataset.stage)));
+  "stage" in link.dataset &&
+  !(view.function && changedAt(view.function, Number(link.dataset.stage)));
 
 function markRail() {
   for (const link of railLinks) {

@@ -5,28 +5,39 @@ const FORM_TITLES = { ir: "IR", machine: "Machine code", assembly: "Assembly" };
 function showCode(change) {
   const { before, after, added, removed } = change;
   const shown = view.version === "before" ? before : after;
-  const rows = view.version === "before" ? marked(before, removed, "removed")
-    : view.version === "after" ? marked(after, added, "added")
-    : interleaved(change);
+  const rows =
+    view.version === "before"
+      ? marked(before, removed, "removed")
+      : view.version === "after"
+        ? marked(after, added, "added")
+        : interleaved(change);
   const pane = one("#code .scroll");
   pane.replaceChildren(rows.length ? codeBlock(rows, shown?.form === "assembly") : absence(shown));
   pane.scrollTo(0, 0);
   reveal(one(".added, .removed", pane));
   one("#code h3").textContent = FORM_TITLES[shown?.form ?? "ir"];
-  one("#tally").replaceChildren(fill(new DocumentFragment(), {}, [
-    added.size > 0 && html("span", { class: "plus" }, `+${added.size} `),
-    removed.size > 0 && html("span", { class: "minus" }, `−${removed.size}`),
-  ]));
+  one("#tally").replaceChildren(
+    fill(new DocumentFragment(), {}, [
+      added.size > 0 && html("span", { class: "plus" }, `+${added.size} `),
+      removed.size > 0 && html("span", { class: "minus" }, `−${removed.size}`),
+    ]),
+  );
 }
 
 /** Says which other functions the stage changed, so that no change goes unseen. */
 function showElsewhere() {
   const MOST = 8;
   const others = functions.filter((fn) => fn !== view.function && changedAt(fn, view.stage));
-  const names = others.slice(0, MOST).map((fn, index) =>
-    [index > 0 && ", ", html("a", { href: address(view.page, fn) }, fn.name)]);
+  const names = others
+    .slice(0, MOST)
+    .map((fn, index) => [index > 0 && ", ", html("a", { href: address(view.page, fn) }, fn.name)]);
   const isChanged = view.function && changedAt(view.function, view.stage);
-  const start = view.stage === 0 ? "Other functions: " : isChanged ? "Also changed: " : "No change here, but in ";
+  const start =
+    view.stage === 0
+      ? "Other functions: "
+      : isChanged
+        ? "Also changed: "
+        : "No change here, but in ";
   const more = others.length > MOST && ` and ${others.length - MOST} more`;
   one("#elsewhere").replaceChildren(html("span", {}, start, names, more));
   one("#elsewhere").hidden = others.length === 0;
@@ -71,18 +82,22 @@ function showComparison() {
 function markRemarkedLines() {
   const remarks = all("aside .remarks:not([hidden]) [data-line]");
   const remarked = new Set(remarks.map((remark) => remark.dataset.line));
-  for (const row of all("#source .row")) row.classList.toggle("remarked", remarked.has(row.dataset.line));
+  for (const row of all("#source .row"))
+    row.classList.toggle("remarked", remarked.has(row.dataset.line));
 }
 
 function showPage() {
   for (const part of all("[data-page]")) part.hidden = part.dataset.page !== view.page;
-  for (const part of all("[data-function]")) part.hidden = part.dataset.function !== view.function?.name;
+  for (const part of all("[data-function]"))
+    part.hidden = part.dataset.function !== view.function?.name;
   if (stageNames.length > 0) one("#workbench").hidden = view.stage < 0;
-  for (const button of all("[data-pane=graph], [data-pane=assembly]")) button.disabled = view.stage < 0;
+  for (const button of all("[data-pane=graph], [data-pane=assembly]"))
+    button.disabled = view.stage < 0;
   markRemarkedLines();
   showDrawings();
   if (view.stage >= 0) showStage();
-  else if (view.page === "registers") one("#ranges .scroll").replaceChildren(rangeChart(view.function));
+  else if (view.page === "registers")
+    one("#ranges .scroll").replaceChildren(rangeChart(view.function));
   else if (view.page === "compare") showComparison();
   else if (view.page === "states") showState(view.state);
   else all("article:not([hidden]) .proof").forEach(fitProof);

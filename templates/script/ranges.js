@@ -10,13 +10,20 @@ function comparePlaces(a, b) {
 
 function liveBar(range, [from, to, place]) {
   const name = range.name ?? range.registers[0];
-  const bar = html("div", {
-    class: classes("live", range.name && "named", range.is_spilled && "spilled"),
-    style: `--from: ${from}; --to: ${to}`,
-    title: `${range.name ?? "a temporary"} (${range.registers.join(", ")}) in ${place}`,
-  }, to - from > 0.6 + name.length * 0.4 && name);
+  const bar = html(
+    "div",
+    {
+      class: classes("live", range.name && "named", range.is_spilled && "spilled"),
+      style: `--from: ${from}; --to: ${to}`,
+      title: `${range.name ?? "a temporary"} (${range.registers.join(", ")}) in ${place}`,
+    },
+    to - from > 0.6 + name.length * 0.4 && name,
+  );
   // A bar lights up like the lines that make its values.
-  link(bar, range.values.map((value) => ({ text: "", source: range.line, value })));
+  link(
+    bar,
+    range.values.map((value) => ({ text: "", source: range.line, value })),
+  );
   links.get(bar).choice = { value: range.values[0] ?? Number(range.registers[0].slice(1)), name };
   return bar;
 }
@@ -31,9 +38,16 @@ function rangeChart(fn) {
       lanes.get(segment[2]).push(liveBar(range, segment));
     }
   }
-  const columns = [...lanes.keys()].sort(comparePlaces).map((place) =>
-    html("div", { class: "lane" },
-      html("b", { title: place }, place.replace(/^(s)lot|^(i)ncoming/, "$1$2")), lanes.get(place)));
+  const columns = [...lanes.keys()]
+    .sort(comparePlaces)
+    .map((place) =>
+      html(
+        "div",
+        { class: "lane" },
+        html("b", { title: place }, place.replace(/^(s)lot|^(i)ncoming/, "$1$2")),
+        lanes.get(place),
+      ),
+    );
   // Positions count the lines between the function's braces.
   return html("div", { class: "ranges" }, columns, plainCode(revision.code.slice(1, -1)));
 }

@@ -16,8 +16,11 @@ function link(element, codeLines, inAssembly = false) {
 function linesInView() {
   const { before, after } = transition(view.function, shownStage());
   const revisions = before === after ? [after] : [after, before];
-  return revisions.filter((revision) => revision?.code).flatMap((revision) =>
-    unpack(revision.code).map((line) => ({ line, inAssembly: revision.form === "assembly" })));
+  return revisions
+    .filter((revision) => revision?.code)
+    .flatMap((revision) =>
+      unpack(revision.code).map((line) => ({ line, inAssembly: revision.form === "assembly" })),
+    );
 }
 
 /** Tests for the lines that are the chosen thing, and for those that only use it. */
@@ -39,17 +42,24 @@ function valueFocus(value) {
   // A parameter has no line of the source to itself, so those that use it stand for it.
   const own = present.filter((line) => line.value === value);
   const sources = new Set((own.length ? own : users).map((line) => line.source));
-  return { sources, isLit: defines, isNear: (line) => results.has(line.value) || mentions(line, value) };
+  return {
+    sources,
+    isLit: defines,
+    isNear: (line) => results.has(line.value) || mentions(line, value),
+  };
 }
 
 /** The assembly has blocks of its own, so a block is found there by its values, and the reverse. */
 function blockFocus({ block, inAssembly }) {
   const candidates = inAssembly
     ? unpack(view.function.revisions.at(-1).code)
-    : linesInView().filter((it) => !it.inAssembly).map(({ line }) => line);
+    : linesInView()
+        .filter((it) => !it.inAssembly)
+        .map(({ line }) => line);
   const own = candidates.filter((line) => line.block === block);
   const values = new Set(own.map((line) => line.value).filter((value) => value != null));
-  const isLit = (line, other) => (other === inAssembly ? line.block === block : values.has(line.value));
+  const isLit = (line, other) =>
+    other === inAssembly ? line.block === block : values.has(line.value);
   return { sources: new Set(own.map((line) => line.source)), isLit, isNear: () => false };
 }
 
@@ -88,16 +98,21 @@ function describeChoice() {
 
 /** The stages before the back end that made, changed or removed the chosen line or value. */
 function story() {
-  const isOwn = "source" in chosen
-    ? (line) => line.source === chosen.source
-    : (line) => line.value === chosen.value || (line.value == null && /[:{]$/.test(line.text) && mentions(line, chosen.value));
-  const revisions = view.function?.revisions.filter((it) => it.form === "ir" || it.size == null) ?? [];
+  const isOwn =
+    "source" in chosen
+      ? (line) => line.source === chosen.source
+      : (line) =>
+          line.value === chosen.value ||
+          (line.value == null && /[:{]$/.test(line.text) && mentions(line, chosen.value));
+  const revisions =
+    view.function?.revisions.filter((it) => it.form === "ir" || it.size == null) ?? [];
   return revisions.flatMap((revision, index) => {
     const [before, after] = [revisions[index - 1], revision].map((it) => unpack(it?.code));
     const [was, is] = [before, after].map((code) => code.some(isOwn));
     if (was !== is) return [[is ? "made" : "removed", revision.stage]];
     const [removed, added] = revision.diff ?? [[], []];
-    const isTouched = removed.some((at) => isOwn(before[at])) || added.some((at) => isOwn(after[at]));
+    const isTouched =
+      removed.some((at) => isOwn(before[at])) || added.some((at) => isOwn(after[at]));
     return isTouched ? [["changed", revision.stage]] : [];
   });
 }
@@ -106,7 +121,8 @@ function story() {
 function choiceAt(element) {
   const token = element.closest("[data-value], [data-block]");
   if (token?.dataset.value) return { value: Number(token.dataset.value), name: token.textContent };
-  if (token) return { block: Number(token.dataset.block), name: token.textContent, inAssembly: false };
+  if (token)
+    return { block: Number(token.dataset.block), name: token.textContent, inAssembly: false };
   const linked = element.closest(".linked");
   const target = linked && links.get(linked);
   if (target?.choice) return target.choice;
