@@ -39,10 +39,11 @@ impl Syntax {
     }
 
     pub fn of_output(text: &str) -> Syntax {
-        if text.contains("function @") {
-            Syntax::Ir
-        } else if text.contains("%function") || text.contains("\nb0:") {
+        // Assembly quotes its source, which may be IR.
+        if text.contains(", %function\n") {
             Syntax::Arm
+        } else if text.contains("function @") {
+            Syntax::Ir
         } else {
             Syntax::Plain
         }

@@ -133,3 +133,24 @@ fn read_at_most(
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     })
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    fn stand_in(program: &str) -> Lab {
+        Lab::new(program.into(), ".".into()).bounded(Path::new("."))
+    }
+
+    #[test]
+    fn an_edit_ends_at_its_deadline() {
+        let lab = Lab { deadline: Some(Instant::now()), ..stand_in("sleep") };
+        assert_eq!(lab.ask(&["600"]).unwrap_err().to_string(), "stopped: it took too long");
+    }
+
+    #[test]
+    fn an_edit_has_bounded_memory() {
+        let limit = stand_in("sh").ask(&["-c", "ulimit -v"]).unwrap();
+        assert_eq!(limit.trim(), EDIT_MEMORY_KILOBYTES.to_string());
+    }
+}

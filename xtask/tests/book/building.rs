@@ -22,7 +22,8 @@ impl Draft {
 fn breaking_an_example_fails_the_build_and_keeps_the_last_book() {
     let draft = Draft::new(&example("command: run\nprints: 42"));
     let page = draft.build(&["--draft"]).unwrap();
-    assert!(page.contains("wacc-lab run book/examples/answer.wacc</pre><pre>42</pre>"), "{page}");
+    assert!(page.contains(">wacc-lab run book/examples/answer.wacc</pre>"));
+    assert!(page.contains("<pre>42</pre>"));
 
     draft.write("examples/answer.wacc", &PROGRAM.replace('7', "8"));
     let complaint = draft.build(&["--draft"]).unwrap_err();
