@@ -142,7 +142,7 @@ impl Course {
     fn example(&self, example: &Example, number: usize) -> Result<String> {
         let lab = &self.lab;
         let read =
-            |file| fs::read_to_string(lab.root.join(file)).with_context(|| format!("{file}"));
+            |file: &String| fs::read_to_string(lab.root.join(file)).with_context(|| file.clone());
         let source = example.file.as_ref().map(read).transpose()?.unwrap_or_default();
         let panels = if let Some(tool) = missing_tool(example) {
             ensure!(!self.demands.all_tools, "this example needs `{tool}`");

@@ -13,8 +13,6 @@ for function in module["functions"]:
     used = {arg for user in insts + edges for arg in user["args"]}
     for block in function["blocks"]:
         block["insts"] = [
-            inst
-            for inst in block["insts"]
-            if inst["op"] not in ARITHMETIC or inst["id"] in used
+            inst for inst in block["insts"] if inst["op"] not in ARITHMETIC or inst["id"] in used
         ]
 json.dump(module, sys.stdout)
