@@ -1,7 +1,5 @@
 //! What the analyses know about the IR of the present stage.
 
-use std::collections::BTreeSet;
-
 use analysis::{Cfg, Dominators, Liveness, Loops, Range, Ranges};
 use frontend::Source;
 use ir::text::Printer;
@@ -121,11 +119,10 @@ pub fn liveness(subject: &Subject, page: &mut Page) {
     note_variables(subject, page);
     let Subject { function, printer, cfg, .. } = subject;
     let live = Liveness::new(function, cfg);
-    let names =
-        |values: &BTreeSet<Value>| Vec::from_iter(values.iter().map(|&it| printer.value(it)));
+    let name = |value: &Value| printer.value(*value);
     for &block in cfg.order() {
         page.add(Tone::Plain, printer.label(block));
-        page.list(Tone::Plain, "    live in   ", names(live.live_in(block)));
-        page.list(Tone::Plain, "    live out  ", names(live.live_out(block)));
+        page.list(Tone::Plain, "    live in   ", live.live_in(block).iter().map(name));
+        page.list(Tone::Plain, "    live out  ", live.live_out(block).iter().map(name));
     }
 }

@@ -13,7 +13,7 @@ use super::snapshot::Code;
 use crate::cli::difference;
 
 /// The bound on the run after each stage, which must not keep the user waiting.
-const MEASURED_STEPS: u64 = 3_000_000;
+const MEASURED_STEPS: u64 = 1_000_000;
 /// The unchanged lines on each side of a change.
 const CONTEXT: usize = 2;
 
@@ -49,7 +49,9 @@ impl Session {
         let old_run = old_run.map(|before| before.measure(&self.input, limits));
         let old_steps = old_run.as_ref().filter(|run| run.finished()).map(|run| run.steps);
         text += &match now.form {
-            _ if !run.finished() => format!("; after {} the program {}", run.steps, run.ending),
+            _ if !run.finished() => {
+                format!("; after executing {} the program {}", run.steps, run.ending)
+            }
             Form::Ir => format!(", {} executed", trend(old_steps, run.steps)),
             _ => format!(", {} executed on ARM", run.steps),
         };

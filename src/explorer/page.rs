@@ -11,6 +11,8 @@ use frontend::trace::abridge;
 const PROSE_WIDTH: usize = 79;
 /// A line of source is cut here, since a whole program may stand on one.
 const MAX_QUOTE: usize = 200;
+/// A list is cut here. Frontiers and live sets may each be as large as the function.
+const MAX_ITEMS: usize = 100;
 
 /// What a line is, which decides its colour.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,8 +89,9 @@ impl Page {
 
     /// Adds items with commas between them, and breaks lines only there.
     pub fn list(&mut self, tone: Tone, label: &str, items: impl IntoIterator<Item = impl Display>) {
-        let items = items.into_iter().map(|item| item.to_string().replace(' ', UNBROKEN));
-        let items = Vec::from_iter(items);
+        let mut rest = items.into_iter().map(|item| item.to_string().replace(' ', UNBROKEN));
+        let mut items = Vec::from_iter(rest.by_ref().take(MAX_ITEMS));
+        items.extend(rest.next().map(|_| "…".to_owned()));
         self.prose(tone, label, if items.is_empty() { "none".into() } else { items.join(", ") });
     }
 
