@@ -13,7 +13,7 @@
 
 use analysis::{Cfg, Point, Ranges};
 use ir::{Args, Block, Cond, Edge, Function, Inst, Module, Op, Operand, Terminator, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::Remarks;
@@ -22,10 +22,14 @@ use crate::fold::fold;
 
 /// The largest block that is worth a copy.
 const MOST_INSTRUCTIONS: usize = 8;
+/// Threading a long run of tests leaves a ladder in which no block dominates the next, and then
+/// each rung needs a parameter for every value above it. So a run threads only so many blocks of
+/// a function, those in the deepest loops first.
+const MOST_BLOCKS: usize = 32;
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, |function, context| {
-        let joins: Vec<_> = context
+        let mut joins: Vec<_> = context
             .cfg
             .order()
             .iter()
@@ -35,9 +39,16 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         if joins.is_empty() {
             return;
         }
+        if joins.len() > MOST_BLOCKS {
+            let (_, loops) = context.loops();
+            joins.sort_by_key(|&block| std::cmp::Reverse(loops.depth(block)));
+        }
         let by_ranges = decide_by_ranges(function, context);
-        let mut repair = Repair::default();
+        let (mut repair, mut threaded) = (Repair::default(), FxHashSet::default());
         for block in joins {
+            if threaded.len() == MOST_BLOCKS {
+                break;
+            }
             // Earlier copies may have become predecessors too.
             let mut sources: Vec<_> = function.predecessors(block).collect();
             sources.sort_unstable();
@@ -61,6 +72,7 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
                     terminator.edges_mut()[side].target = copy.blocks[0]
                 });
                 repair.add(&copy);
+                threaded.insert(block);
                 let span = function.terminator_span(block);
                 remarks.applied(span, || {
                     format!("one way here already knows that this is {truth}, and skips the test")

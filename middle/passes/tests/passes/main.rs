@@ -40,3 +40,27 @@ fn run(module: &Module, input: &mut dyn std::io::BufRead, memory_bytes: usize) -
         end => panic!("the run ended with {end:?}"),
     }
 }
+
+/// Many variables across many tests that imply each other invite quadratic growth.
+#[test]
+fn the_optimised_ir_grows_in_step_with_the_program() {
+    let operands = |count: usize| {
+        let each = |line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+        let variables = each(&|n| format!("var $v{n}: int\n"));
+        let tests = each(&|n| {
+            let test = format!("test{n}:\n%c{n} = gt %a, {n}\nbranch %c{n}, set{n}, test{}", n + 1);
+            format!("{test}\nset{n}:\n%x{n} = read.int 0\nset $v{n}, %x{n}\njump test{}\n", n + 1)
+        });
+        let prints = each(&|n| format!("%p{n} = get $v{n}\nprint.int %p{n}\n"));
+        let start = "start:\n%a = read.int 0\njump test0";
+        let text = format!(
+            "function @main() {{\n{variables}{start}\n{tests}test{count}:\n{prints}return\n}}"
+        );
+        let passes = wacc_lab_passes::pipeline(wacc_lab_passes::OptLevel::O2);
+        let module = after(&Vec::from_iter(passes.iter().map(|pass| pass.name)), &text);
+        let mut operands = 0;
+        module.functions().for_each(|(_, function)| function.for_each_operand(|_| operands += 1));
+        operands
+    };
+    assert!(operands(600) < 3 * operands(300));
+}
