@@ -26,11 +26,34 @@
 //!
 //! Front ends recurse over syntax trees. For deeply nested programs, call them on a thread with a
 //! large stack, as the `wacc-lab` binary does.
+//!
+//! What this crate documents is meant to last. The `wacc-lab-*` crates beneath it are its inner
+//! parts: they are there to be read, and change whenever the compiler needs them to.
 
 pub mod engine;
 mod ir_language;
 pub mod pipeline;
 pub mod registry;
+// The binary is a crate of its own, so what it shares with the library must be public.
+#[doc(hidden)]
 pub mod view;
 
-pub use {arm32, frontend, ir, ir_json, passes};
+/// Sources, languages and their messages.
+pub mod frontend {
+    pub use ::frontend::{Checked, Diagnostic, Language, Program, Severity, Source};
+}
+
+/// What the stages of a pipeline hold. A module prints as the IR's text form.
+pub mod ir {
+    pub use ::ir::{Module, Span};
+
+    /// The streams of a run, its bounds and its end.
+    pub mod run {
+        pub use ::ir::run::{Console, End, Limits, Outcome};
+    }
+}
+
+/// The optimisation levels, and what passes say of their work.
+pub mod passes {
+    pub use ::passes::{OptLevel, Remark};
+}

@@ -1,9 +1,9 @@
 //! `--check-passes`, proved with wrong passes that exist only here.
 
-use wacc_lab::frontend::Source;
-use wacc_lab::ir::run::Limits;
-use wacc_lab::ir::{Module, Operand, Span, Terminator};
-use wacc_lab::passes::{Pass, Remarks};
+use frontend::Source;
+use ir::run::Limits;
+use ir::{Module, Operand, Span, Terminator};
+use passes::{Pass, Remarks};
 use wacc_lab::pipeline::{Fault, PassCheck, Pipeline, Step};
 use wacc_lab::registry;
 
@@ -13,7 +13,7 @@ const COUNT: &str = "begin int i = 0 ; while i < 3 do i = i + 1 done ; print i e
 
 /// Checks `ssa,dce,wrong,dce`.
 fn check_with(run: fn(&mut Module, &mut Remarks)) -> PassCheck {
-    let wrong = Pass { name: "wrong", run, ..*wacc_lab::passes::find("dce").unwrap() };
+    let wrong = Pass { name: "wrong", run, ..*passes::find("dce").unwrap() };
     let mut steps = Vec::from_iter(["ssa", "dce", "dce"].map(|name| Step::named(name).unwrap()));
     steps.insert(2, Step::BuiltIn(Box::leak(Box::new(wrong))));
     let program =

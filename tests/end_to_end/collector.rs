@@ -1,6 +1,6 @@
 //! The collector in compiled code, where its roots are real registers and a real stack.
 
-use wacc_lab::passes::{OptLevel, pipeline};
+use passes::{OptLevel, pipeline};
 
 use crate::support::in_repository;
 

@@ -1,6 +1,6 @@
 //! A short seeded hunt in every language.
 
-use wacc_lab::frontend::Portability;
+use frontend::Portability;
 use wacc_lab::registry;
 
 use crate::support::Lab;

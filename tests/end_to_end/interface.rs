@@ -1,7 +1,7 @@
 //! Help, lists, completions, and the form of messages.
 
 use serde_json::Value;
-use wacc_lab::{passes, registry};
+use wacc_lab::registry;
 
 use crate::support::{Lab, Said};
 
@@ -78,6 +78,6 @@ fn colour_is_off_in_a_pipe_unless_asked_for() {
 fn no_pass_has_the_name_of_another_stage() {
     use wacc_lab::pipeline::{BACK_END, LOWER};
     for name in BACK_END.into_iter().chain([LOWER]) {
-        assert!(wacc_lab::passes::find(name).is_none(), "`--after {name}` would be ambiguous");
+        assert!(passes::find(name).is_none(), "`--after {name}` would be ambiguous");
     }
 }

@@ -2,13 +2,13 @@
 //! senseless, crashes neither a pass, nor an engine, nor the back end.
 
 use fastrand::Rng;
+use frontend::{Portability, Source};
+use ir::run::Limits;
+use ir::{Level, Module};
+use passes::{OptLevel, PASSES, Remarks};
 use wacc_lab::engine::Executable;
-use wacc_lab::frontend::{Portability, Source};
-use wacc_lab::ir::run::Limits;
-use wacc_lab::ir::{self, Level, Module};
-use wacc_lab::passes::{OptLevel, PASSES, Remarks};
 use wacc_lab::pipeline::{Pipeline, Stage};
-use wacc_lab::{arm32, ir_json, registry};
+use wacc_lab::registry;
 
 /// `IR_PROPERTY_SEEDS=1000 cargo test ir_properties` hunts for longer.
 fn seeds() -> std::ops::Range<u64> {
