@@ -3,9 +3,9 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use wacc_lab::arm32::asm::Program;
+use arm32::asm::Program;
+use ir::run::{Console, End};
 use wacc_lab::frontend::Source;
-use wacc_lab::ir::run::{Console, End};
 use wacc_lab::passes::OptLevel;
 use wacc_lab::pipeline::Pipeline;
 

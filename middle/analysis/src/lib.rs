@@ -16,6 +16,7 @@ mod kinds;
 mod liveness;
 mod loops;
 mod ranges;
+mod sparse;
 mod trail;
 
 pub use aliases::{Aliases, Location, Locations};
@@ -26,4 +27,5 @@ pub use kinds::{KindOf, Kinds};
 pub use liveness::Liveness;
 pub use loops::{Loop, LoopId, Loops};
 pub use ranges::{Known, Point, Range, Ranges};
+pub use sparse::SparseMap;
 pub use trail::{ScopedMap, entry_condition};

@@ -13,6 +13,7 @@
 //! when it must. That is why it sees that `b2` never runs, and so that `%x` is always 1. A value
 //! changes its state at most twice, so the cost is linear.
 
+use analysis::SparseMap;
 use ir::{Block, Function, IdMap, Module, Op, Operand, Terminator, Value};
 use smallvec::SmallVec;
 
@@ -60,7 +61,7 @@ struct Solver<'a> {
     function: &'a Function,
     states: IdMap<Value, State>,
     /// The users that were met while the value could still change.
-    users: IdMap<Value, SmallVec<[User; 1]>>,
+    users: SparseMap<Value, SmallVec<[User; 1]>>,
     is_reached: IdMap<Block, bool>,
     is_taken: IdMap<Block, [bool; 2]>,
     new_blocks: Vec<Block>,
@@ -73,7 +74,7 @@ impl<'a> Solver<'a> {
             module,
             function,
             states: IdMap::filled(function.value_bound(), State::Unseen),
-            users: IdMap::filled(function.value_bound(), SmallVec::new()),
+            users: SparseMap::new(function.value_bound()),
             is_reached: IdMap::filled(function.block_bound(), false),
             is_taken: IdMap::filled(function.block_bound(), [false; 2]),
             new_blocks: vec![function.entry()],

@@ -3,11 +3,11 @@
 //! A counter that always moves bounds the number of rounds. That in turn bounds a sum that no
 //! branch ever tests: after at most 100 rounds of `sum = sum + digit`, `sum` is at most 900.
 
-use ir::{Arith, BinOp, Block, Function, IdMap, Op, Operand, Type, Value};
+use ir::{Arith, BinOp, Block, Function, Op, Operand, Type, Value};
 
 use super::solver::{Flow, Shape};
 use super::{Known, Range};
-use crate::LoopId;
+use crate::{LoopId, SparseMap};
 
 /// How many definitions to look at for one parameter.
 const BUDGET: u32 = 24;
@@ -41,7 +41,7 @@ impl<'a> Induction<'a> {
     }
 
     /// Bounds on each parameter that follow from the number of rounds.
-    pub fn limits(&self, flows: &IdMap<Value, Flow>) -> Vec<Range> {
+    pub fn limits(&self, flows: &SparseMap<Value, Flow>) -> Vec<Range> {
         let params = || self.params().iter().map(|&param| &flows[param]).zip(&self.steps);
         let most_rounds = |(flow, step): (&Flow, &Option<Range>)| {
             let (first, last, step) = (flow.entered?, flow.returning?, (*step)?);

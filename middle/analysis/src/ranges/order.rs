@@ -3,8 +3,10 @@
 //! Ranges cannot say that `i` is below the length of an array when that length is unknown. These
 //! facts can. A proof is a short search, as in the ABCD algorithm of Bodík, Gupta and Sarkar.
 
-use ir::{IdMap, Value};
+use ir::Value;
 use smallvec::{SmallVec, smallvec};
+
+use crate::SparseMap;
 
 /// A proof looks at no more facts than this, so that each costs constant time.
 const BUDGET: u32 = 32;
@@ -27,12 +29,12 @@ struct Fact {
 pub(super) struct Order {
     facts: Vec<Fact>,
     /// For each value, the newest fact that has it on the left and on the right.
-    newest: IdMap<Value, [Option<u32>; 2]>,
+    newest: SparseMap<Value, [Option<u32>; 2]>,
 }
 
 impl Order {
     pub fn new(value_bound: usize) -> Order {
-        Order { facts: Vec::new(), newest: IdMap::filled(value_bound, [None; 2]) }
+        Order { facts: Vec::new(), newest: SparseMap::new(value_bound) }
     }
 
     pub fn push(&mut self, small: Value, large: Value, slack: i64) {

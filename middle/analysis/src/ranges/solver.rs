@@ -8,7 +8,7 @@ use ir::{Block, Edge, Function, IdMap, Inst, Module, Terminator, Value};
 
 use super::induction::Induction;
 use super::{Known, Point, Range};
-use crate::{Cfg, Dominators, LoopId, Loops, entry_condition};
+use crate::{Cfg, Dominators, LoopId, Loops, SparseMap, entry_condition};
 
 /// For this many sweeps, bounds may move without being widened. Many settle by themselves.
 const PATIENT_SWEEPS: u32 = 1;
@@ -23,7 +23,7 @@ pub(super) struct Shape {
     pub dominators: Dominators,
     pub loops: Loops,
     /// The block and the position of each parameter.
-    pub homes: IdMap<Value, Option<(Block, u32)>>,
+    pub homes: SparseMap<Value, Option<(Block, u32)>>,
     is_reducible: bool,
 }
 
@@ -32,7 +32,7 @@ impl Shape {
         let cfg = Cfg::new(function);
         let dominators = Dominators::new(&cfg);
         let (loops, is_reducible) = (Loops::new(&cfg, &dominators), dominators.is_reducible(&cfg));
-        let mut homes = IdMap::filled(function.value_bound(), None);
+        let mut homes = SparseMap::new(function.value_bound());
         for &block in cfg.order() {
             (0..)
                 .zip(function.params(block))
@@ -60,7 +60,7 @@ pub(super) struct Solver<'a, F> {
     shape: &'a Shape,
     from_outside: F,
     known: Known<'a>,
-    flows: IdMap<Value, Flow>,
+    flows: SparseMap<Value, Flow>,
     is_reached: IdMap<Block, bool>,
     /// The loop being swept. Nothing flows out of it until it has settled.
     nest: Option<LoopId>,
@@ -78,7 +78,7 @@ impl<'a, F: Fn(&Inst) -> Range> Solver<'a, F> {
             shape,
             from_outside,
             known: Known::new(module, function),
-            flows: IdMap::filled(function.value_bound(), Flow::default()),
+            flows: SparseMap::new(function.value_bound()),
             is_reached: IdMap::filled(function.block_bound(), false),
             nest: None,
         }
@@ -262,7 +262,7 @@ fn pass(
     known: &Known,
     edge: &Edge,
     is_back: bool,
-    flows: &mut IdMap<Value, Flow>,
+    flows: &mut SparseMap<Value, Flow>,
 ) {
     for (&arg, &param) in edge.args.iter().zip(function.params(edge.target)) {
         let flow = &mut flows[param];
