@@ -5,7 +5,7 @@
 //! two references fall in one class if a value can flow from one to the other, and objects of
 //! different classes are different objects. A union-find does that in almost linear time.
 
-use ir::{Element, Field, FuncId, Function, Id, IdMap, Inst, Module, Op, Operand, Shape, Type};
+use ir::{Element, Field, FuncId, Id, IdMap, Inst, Module, Op, Operand, Shape, Type, Value};
 use rustc_hash::FxHashMap;
 
 use crate::flows::{Holder, Holders, Origin};
@@ -61,6 +61,13 @@ enum Part {
     Memory,
 }
 
+impl Part {
+    /// Whether the objects that have this part are split into classes.
+    fn has_classes(self) -> bool {
+        matches!(self, Part::Elements(_) | Part::Field(Field { shape: Shape::Pair, .. }))
+    }
+}
+
 /// The part that an instruction fills from its argument `index`, or that it reads or writes.
 fn part(op: Op, index: usize) -> Option<Part> {
     match op {
@@ -87,35 +94,35 @@ impl Aliases {
     pub fn new(module: &Module, graph: &CallGraph) -> Aliases {
         let holders = Holders::new(module);
         let mut classes = Classes::new(holders.count());
-        holders.for_each_flow(module, graph, Type::Ref, |from, to| {
-            if let Origin::Holder(from) = from {
-                classes.unite(from, to);
+        let accesses = accesses(module);
+        if accesses.iter().any(|access| access.part.has_classes()) {
+            holders.for_each_flow(module, graph, Type::Ref, |from, to| {
+                if let Origin::Holder(from) = from {
+                    classes.unite(from, to);
+                }
+            });
+            for &Access { id, object, part, reference } in &accesses {
+                if let (Operand::Value(object), Some(item)) = (object, reference) {
+                    classes.hold(holders.value(id, object), part, holders.value(id, item));
+                }
             }
-        });
-        for_each_access(module, |id, function, access| {
-            if let (Operand::Value(object), Operand::Value(item)) = (access.object, access.item)
-                && function[item].ty == Some(Type::Ref)
-            {
-                classes.hold(holders.value(id, object), access.part, holders.value(id, item));
-            }
-        });
-        classes.flatten();
+            classes.flatten();
+        }
 
         let writes = IdMap::filled(module.function_bound(), Locations::NONE);
         let mut aliases = Aliases { holders, classes, locations: FxHashMap::default(), writes };
-        for_each_access(module, |id, _, access| {
-            let (key, next) =
-                (aliases.key(id, access.object, access.part), aliases.locations.len());
+        for Access { id, object, part, .. } in accesses {
+            let (key, next) = (aliases.key(id, object, part), aliases.locations.len());
             aliases.locations.entry(key).or_insert(Location::new(next));
-        });
-        graph.groups().iter().for_each(|group| aliases.sum_up_writes(module, group));
+        }
+        let called = graph.groups().iter().filter(|group| graph.call_count(group[0]) > 0);
+        called.for_each(|group| aliases.sum_up_writes(module, group));
         aliases
     }
 
     fn key(&self, id: FuncId, object: Operand, part: Part) -> (Option<Holder>, Part) {
-        let has_classes =
-            matches!(part, Part::Elements(_) | Part::Field(Field { shape: Shape::Pair, .. }));
-        let holder = object.value().filter(|_| has_classes).map(|v| self.holders.value(id, v));
+        let holder =
+            object.value().filter(|_| part.has_classes()).map(|v| self.holders.value(id, v));
         (holder.map(|holder| self.classes.parents[holder]), part)
     }
 
@@ -148,13 +155,7 @@ impl Aliases {
     }
 
     /// Where argument `index` of the allocation `object` goes.
-    pub fn initialised(
-        &self,
-        id: FuncId,
-        object: ir::Value,
-        op: Op,
-        index: usize,
-    ) -> Option<Location> {
+    pub fn initialised(&self, id: FuncId, object: Value, op: Op, index: usize) -> Option<Location> {
         self.locations.get(&self.key(id, object.into(), part(op, index)?)).copied()
     }
 
@@ -171,36 +172,37 @@ impl Aliases {
     }
 }
 
-/// `item` is put in, or taken from, a part of `object`.
+/// Function `id` puts something in, or takes it from, a part of `object`.
 struct Access {
+    id: FuncId,
     object: Operand,
     part: Part,
-    item: Operand,
+    /// What it is, if it is a reference.
+    reference: Option<Value>,
 }
 
-fn for_each_access(module: &Module, mut visit: impl FnMut(FuncId, &Function, Access)) {
+fn accesses(module: &Module) -> Vec<Access> {
+    let mut all = Vec::new();
     for (id, function) in module.functions() {
-        for value in function.all_insts() {
+        function.all_insts().for_each(|value| {
             let Inst { op, args, .. } = &function[value];
-            let mut report = |object, index, item| {
-                if let Some(part) = part(*op, index) {
-                    visit(id, function, Access { object, part, item });
-                }
+            let mut add = |object, index, item: Operand| {
+                let reference = item.value().filter(|&item| function[item].ty == Some(Type::Ref));
+                all.extend(part(*op, index).map(|part| Access { id, object, part, reference }));
             };
             match op {
                 Op::New(_) | Op::NewArray(_) => {
-                    args.iter().enumerate().for_each(|(n, &item)| report(value.into(), n, item));
+                    args.iter().enumerate().for_each(|(n, &item)| add(value.into(), n, item));
                 }
-                Op::GetElement(_) | Op::GetField(_) | Op::Load(_) => {
-                    report(args[0], 0, value.into())
-                }
+                Op::GetElement(_) | Op::GetField(_) | Op::Load(_) => add(args[0], 0, value.into()),
                 Op::SetElement(_) | Op::Fill(_) | Op::SetField(_) | Op::Store(_) => {
-                    report(args[0], 0, args[args.len() - 1]);
+                    add(args[0], 0, args[args.len() - 1]);
                 }
                 _ => {}
             }
-        }
+        });
     }
+    all
 }
 
 /// A union-find in which each class also knows the classes of the references inside its objects.

@@ -1,6 +1,6 @@
 //! A function: a graph of blocks, and the table of the instructions that stand in them.
 //!
-//! Nothing is ever taken out of the tables, since petgraph would hand the freed index out again.
+//! No block is ever taken out of the graph, since petgraph would hand the freed index out again.
 //! A removed block just leaves the layout, and a removed instruction leaves its block's list.
 
 use std::ops::{Index, IndexMut};
@@ -12,6 +12,7 @@ use petgraph::stable_graph::{NodeIndex, StableDiGraph};
 use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
+use crate::values::Values;
 use crate::{Block, Id, IdMap, Op, Operand, Span, Terminator, Type, Value, Var};
 
 /// The arguments of an instruction. Few have more than three.
@@ -70,7 +71,7 @@ pub struct Function {
     /// Where the source declares it.
     pub span: Span,
     pub variables: IdMap<Var, Variable>,
-    values: IdMap<Value, Inst>,
+    values: Values,
     graph: StableDiGraph<BlockData, ()>,
     /// The blocks that are part of the function, the entry first.
     layout: Vec<Block>,
@@ -89,7 +90,7 @@ impl Function {
             attributes: Attributes::default(),
             span: Span::NONE,
             variables: IdMap::default(),
-            values: IdMap::default(),
+            values: Values::default(),
             graph: StableDiGraph::default(),
             layout: Vec::new(),
         };
@@ -121,7 +122,7 @@ impl Function {
 
     /// One more than the largest value id so far: the size of a table of values.
     pub fn value_bound(&self) -> usize {
-        self.values.len()
+        self.values.bound()
     }
 
     /// The number of instructions, terminators included.
@@ -158,6 +159,16 @@ impl Function {
     /// Gives an instruction an id, without placing it in a block.
     pub fn add_value(&mut self, inst: Inst) -> Value {
         self.values.push(inst)
+    }
+
+    /// Forgets the instructions that stand in no block, once they are a good part of the table, and
+    /// stores the others in the order of the layout. No id changes.
+    pub fn compact(&mut self) {
+        let placed = |&block: &Block| self.params(block).iter().chain(self.insts(block));
+        let count: usize = self.layout.iter().map(|block| placed(block).size_hint().0).sum();
+        if self.values.held() > count + count / 4 + 64 {
+            self.values.keep(&Vec::from_iter(self.layout.iter().flat_map(placed).copied()));
+        }
     }
 
     /// Adds an instruction at the end of a block.

@@ -25,6 +25,7 @@ pub mod run;
 mod span;
 mod terminator;
 pub mod text;
+mod values;
 mod verify;
 mod word;
 

@@ -22,6 +22,7 @@ pub(crate) use writes::Writes;
 pub(crate) fn each_function(module: &mut Module, mut pass: impl FnMut(&mut Function, &Context)) {
     module.edit_functions(|id, function, module| {
         let cfg = drop_unreachable(function);
+        function.compact();
         let mut has_indirect_call = false;
         calls(function).for_each(|call| has_indirect_call |= !matches!(call[0], Operand::Func(_)));
         pass(function, &Context { module, id, cfg });
