@@ -66,7 +66,7 @@ impl frontend::Program for ast::Program {
     }
 
     fn lower(&self) -> Result<Module, Diagnostic> {
-        Ok(lower::lower(self))
+        lower::lower(self)
     }
 
     fn run(

@@ -1,11 +1,12 @@
 //! From a checked program to the shared core. It is well typed, so no kind is checked at run time.
 
+use frontend::Diagnostic;
 use ir::{Cond, Module, Span};
 use lambda::{Definition, Expr, Form, Lambda, Variable};
 
 use crate::ast::{self, Defined, ExprKind, Logical, Primitive, Program, Target};
 
-pub(crate) fn lower(program: &Program) -> Module {
+pub(crate) fn lower(program: &Program) -> Result<Module, Diagnostic> {
     let mut lowering = Lowering { program, core: lambda::Program::default(), levels: Vec::new() };
     let definitions = program.definitions.iter().map(|it| lowering.definition(it)).collect();
     let (echo, printed) = (program.echo.0, lowering.expression(&program.echo.1));

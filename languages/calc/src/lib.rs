@@ -66,7 +66,7 @@ impl Program for ast::Expr {
     }
 
     fn lower(&self) -> Result<Module, Diagnostic> {
-        Ok(lower::lower(self))
+        lower::lower(self)
     }
 
     fn run(

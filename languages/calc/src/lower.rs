@@ -1,13 +1,14 @@
 //! From the syntax tree to the shared core, which writes the IR. The types are known, so the code
 //! checks nothing but divisors.
 
+use frontend::Diagnostic;
 use ir::{Arith, Cond, Module};
 use lambda::{Expr as Core, Form as CoreForm, Primitive, Program};
 
 use crate::ast::{Expr, Form, Operator, Value};
 use crate::check::{Type, type_of};
 
-pub fn lower(expr: &Expr) -> Module {
+pub fn lower(expr: &Expr) -> Result<Module, Diagnostic> {
     let (mut program, span) = (Program::default(), expr.span);
     let value = expression(expr, &mut program);
     let print = match type_of(expr) {

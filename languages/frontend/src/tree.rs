@@ -26,9 +26,15 @@ impl Tree {
 /// One node a line, indented by its depth.
 impl fmt::Display for Tree {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        /// Deeper nodes give their depth as a number, or the text would be quadratic.
+        const MAX_INDENT: usize = 60;
         let mut pending = vec![(0, self)];
         while let Some((depth, node)) = pending.pop() {
-            writeln!(out, "{}{}", "  ".repeat(depth), node.label)?;
+            write!(out, "{:1$}", "", 2 * MAX_INDENT.min(depth))?;
+            if depth > MAX_INDENT {
+                write!(out, "[{depth}] ")?;
+            }
+            writeln!(out, "{}", node.label)?;
             pending.extend(node.children.iter().rev().map(|child| (depth + 1, child)));
         }
         Ok(())

@@ -98,7 +98,7 @@ impl frontend::Program for check::Program {
     }
 
     fn lower(&self) -> Result<Module, Diagnostic> {
-        Ok(lower::lower(self))
+        lower::lower(self)
     }
 
     fn run(

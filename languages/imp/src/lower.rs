@@ -4,6 +4,7 @@
 //! can live in a register, unless a `DeRef` takes its location: only then does it get a cell.
 //! Blocks free nothing, since the collector does that.
 
+use frontend::Diagnostic;
 use ir::{Arith, Cond, IdMap, Kind, Module, Span};
 use lambda::{Definition, Expr, Failure, Form, Lambda, Primitive, Variable};
 
@@ -11,7 +12,7 @@ use crate::check::{Program, Role};
 use crate::failure;
 use crate::term::{Abs, Binder, Blk, Cmd, CmdForm, DecForm, Exp, ExpForm, Name, Operator, Term};
 
-pub fn lower(program: &Program) -> Module {
+pub fn lower(program: &Program) -> Result<Module, Diagnostic> {
     let mut core = lambda::Program::default();
     let variables = program.binders.values().map(|facts| core.variable(&facts.name)).collect();
     let mut lowering = Lowering { program, core, variables };

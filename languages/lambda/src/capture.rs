@@ -15,9 +15,14 @@
 //! binding, and a function that gains its first capture becomes such a variable in turn. The cost
 //! is the size of the program plus that of the closures.
 
+use frontend::Diagnostic;
 use ir::{IdMap, Kind};
 
 use crate::{Definition, Expr, Form, Lambda, Program, Variable};
+
+/// The most fields in all the closures of a program. Flat closures can be quadratic: n nested
+/// functions whose innermost uses every parameter have n²/2.
+const MOST_CAPTURES: usize = 500_000;
 
 /// What is known of a variable's value before the program runs.
 #[derive(Clone, Copy, Default)]
@@ -67,7 +72,7 @@ pub(crate) struct Captures<'e> {
 }
 
 impl<'e> Captures<'e> {
-    pub fn of(program: &Program, main: &'e Expr) -> Captures<'e> {
+    pub fn of(program: &Program, main: &'e Expr) -> Result<Captures<'e>, Diagnostic> {
         let facts = IdMap::filled(program.names.len(), Facts::default());
         let mut captures = Captures { facts, functions: Vec::new() };
         for &cell in &program.static_cells {
@@ -75,8 +80,8 @@ impl<'e> Captures<'e> {
         }
         captures.find_assignments(main);
         captures.visit(main, None);
-        captures.spread();
-        captures
+        captures.spread()?;
+        Ok(captures)
     }
 
     /// The variable that holds the value for which `variable` stands.
@@ -179,7 +184,8 @@ impl<'e> Captures<'e> {
         }
     }
 
-    fn spread(&mut self) {
+    fn spread(&mut self) -> Result<(), Diagnostic> {
+        let mut total = 0;
         let is_unknown =
             |&variable: &Variable| matches!(self.facts[variable].meaning, Meaning::Unknown);
         let mut pending: Vec<Variable> = self.facts.ids().rev().filter(is_unknown).collect();
@@ -197,8 +203,22 @@ impl<'e> Captures<'e> {
                     captures.push(variable);
                     self.facts[variable].is_captured = true;
                     scope = self.facts[function].bound_in;
+                    total += 1;
                 }
             }
+            if total > MOST_CAPTURES {
+                return Err(self.too_many());
+            }
         }
+        Ok(())
+    }
+
+    fn too_many(&self) -> Diagnostic {
+        let size = |lambda: &&&Lambda| self.facts[lambda.name].captures.len();
+        let largest = self.functions.iter().max_by_key(size).expect("something is captured");
+        Diagnostic::semantic(largest.span, "the closures of this program are too large to compile")
+            .label("this function has the largest")
+            .note(format!("together they would capture more than {MOST_CAPTURES} variables"))
+            .note("`run --engine semantics` shares environments, and has no such limit")
     }
 }

@@ -14,7 +14,7 @@
 //! let x = program.variable("x");
 //! let sum = Expr::arithmetic(Arith::Add, Expr::get(x, at), Expr::get(x, at), at);
 //! let print = Expr::primitive(Primitive::PrintInteger, [sum], at);
-//! let module = program.lower(&Expr::bind(x, Expr::integer(21, at), print, at));
+//! let module = program.lower(&Expr::bind(x, Expr::integer(21, at), print, at)).unwrap();
 //! assert!(module.to_string().contains("exact.add #21, #21"));
 //! ```
 

@@ -1,5 +1,6 @@
 //! What a core program has besides its expression: its variables, and its ways to fail.
 
+use frontend::Diagnostic;
 use ir::run::End;
 use ir::{IdMap, Module, Span, id_type};
 
@@ -49,8 +50,8 @@ impl Program {
         variable
     }
 
-    /// The IR that evaluates `main` for its effects.
-    pub fn lower(&self, main: &Expr) -> Module {
-        crate::lower::lower(self, &Captures::of(self, main), main)
+    /// The IR that evaluates `main` for its effects, unless its closures are too large.
+    pub fn lower(&self, main: &Expr) -> Result<Module, Diagnostic> {
+        Ok(crate::lower::lower(self, &Captures::of(self, main)?, main))
     }
 }

@@ -27,7 +27,7 @@ pub(crate) fn lower(program: &Program) -> Result<Module, Diagnostic> {
         Lowering { program, core, levels: Vec::new(), counter: None, has_pairs: false };
     let result = lowering.expression(&program.body);
     let main = lowering.print(result);
-    Ok(lowering.core.lower(&main))
+    lowering.core.lower(&main)
 }
 
 struct Lowering<'p> {

@@ -1,8 +1,8 @@
 //! Dominators: block A dominates block B if every path from the entry to B passes through A.
 //!
 //! This is the iterative algorithm of Cooper, Harvey and Kennedy. petgraph has it too, but takes
-//! quadratic time when many blocks branch to one exit; meeting the deepest predecessors first
-//! avoids that.
+//! quadratic time when many blocks branch to one exit; never climbing the same part of the tree
+//! twice for one block avoids that.
 
 use ir::{Block, IdMap};
 
@@ -21,7 +21,20 @@ pub struct Dominators {
 
 impl Dominators {
     pub fn new(cfg: &Cfg) -> Dominators {
-        let parents = immediate_dominators(cfg);
+        let mut parents = IdMap::filled(cfg.bound(), None);
+        place_blocks(cfg, &mut parents);
+        // That left out the edges that close cycles. They change nothing if each leads to a block
+        // that dominates its source.
+        let first_try = Dominators::from_parents(cfg, parents);
+        if first_try.is_reducible(cfg) {
+            return first_try;
+        }
+        let mut parents = first_try.parents;
+        while place_blocks(cfg, &mut parents) {}
+        Dominators::from_parents(cfg, parents)
+    }
+
+    fn from_parents(cfg: &Cfg, parents: IdMap<Block, Option<Block>>) -> Dominators {
         let links = cfg.order().iter().filter_map(|&block| Some((parents[block]?, block)));
         let children = Lists::group(cfg.bound(), links.clone());
 
@@ -109,24 +122,24 @@ impl Dominators {
     }
 }
 
-/// Each block's parent is where its predecessors' paths up the tree meet. Repeats until none changes.
-fn immediate_dominators(cfg: &Cfg) -> IdMap<Block, Option<Block>> {
-    let mut parents: IdMap<Block, Option<Block>> = IdMap::filled(cfg.bound(), None);
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for &block in &cfg.order()[1..] {
-            let meet = |mut a: Block, mut b: Block| {
-                while a != b {
-                    let deeper = if cfg.rank(a) > cfg.rank(b) { &mut a } else { &mut b };
-                    *deeper = parents[*deeper].expect("only the entry has no parent");
-                }
-                a
-            };
-            let has_place = |&from: &Block| from == cfg.entry() || parents[from].is_some();
-            let parent =
-                cfg.predecessors(block).iter().rev().copied().filter(has_place).reduce(meet);
-            changed |= std::mem::replace(&mut parents[block], parent) != parent;
-        }
+/// Makes each block's parent the place where its predecessors' paths up the tree meet. Returns
+/// whether any parent changed.
+fn place_blocks(cfg: &Cfg, parents: &mut IdMap<Block, Option<Block>>) -> bool {
+    let mut climbed_for = IdMap::filled(cfg.bound(), None);
+    let mut changed = false;
+    for &block in &cfg.order()[1..] {
+        let meet = |mut a: Block, mut b: Block| {
+            // From a place that an earlier predecessor climbed through, the path leads to `a`.
+            while a != b && climbed_for[b] != Some(block) {
+                let deeper = if cfg.rank(a) > cfg.rank(b) { &mut a } else { &mut b };
+                climbed_for[*deeper] = Some(block);
+                *deeper = parents[*deeper].expect("only the entry has no parent");
+            }
+            a
+        };
+        let has_place = |&from: &Block| from == cfg.entry() || parents[from].is_some();
+        let parent = cfg.predecessors(block).iter().copied().filter(has_place).reduce(meet);
+        changed |= std::mem::replace(&mut parents[block], parent) != parent;
     }
-    parents
+    changed
 }

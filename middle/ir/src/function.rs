@@ -1,15 +1,17 @@
 //! A function: a graph of blocks, and the table of the instructions that stand in them.
 //!
 //! No block is ever taken out of the graph, since petgraph would hand the freed index out again.
-//! A removed block just leaves the layout, and a removed instruction leaves its block's list.
+//! A removed block just leaves the layout, and a removed instruction leaves its block's list. Nor
+//! is an edge taken out by itself, for petgraph would search all the edges into its target. It is
+//! marked as stale, and the stale ones are swept away together.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use petgraph::Direction;
 use petgraph::algo::dominators;
-use petgraph::stable_graph::{NodeIndex, StableDiGraph};
-use petgraph::visit::EdgeRef;
+use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
+use petgraph::visit::{EdgeFiltered, EdgeRef};
 use smallvec::SmallVec;
 
 use crate::values::Values;
@@ -62,6 +64,13 @@ struct BlockData {
     terminator_span: Span,
 }
 
+/// Whether an edge of the graph is still one of its block's terminator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Link {
+    Current,
+    Stale,
+}
+
 /// A function. Index it with a [`Value`] to get the [`Inst`].
 #[derive(Clone, Debug)]
 pub struct Function {
@@ -72,13 +81,17 @@ pub struct Function {
     pub span: Span,
     pub variables: IdMap<Var, Variable>,
     values: Values,
-    graph: StableDiGraph<BlockData, ()>,
+    graph: DiGraph<BlockData, Link>,
     /// The blocks that are part of the function, the entry first.
     layout: Vec<Block>,
 }
 
 fn node(block: Block) -> NodeIndex {
     NodeIndex::new(block.index())
+}
+
+fn is_current(edge: &EdgeReference<Link>) -> bool {
+    *edge.weight() == Link::Current
 }
 
 impl Function {
@@ -91,7 +104,7 @@ impl Function {
             span: Span::NONE,
             variables: IdMap::default(),
             values: Values::default(),
-            graph: StableDiGraph::default(),
+            graph: DiGraph::default(),
             layout: Vec::new(),
         };
         let entry = function.add_block();
@@ -241,14 +254,31 @@ impl Function {
         let result = edit(terminator);
         let after = targets(terminator);
         if before != after {
-            while let Some(edge) = self.graph.edges(node(block)).next() {
-                self.graph.remove_edge(edge.id());
-            }
-            for target in after.into_iter().flatten() {
-                self.graph.add_edge(node(block), node(target), ());
-            }
+            self.relink(block, after.into_iter().flatten());
         }
         result
+    }
+
+    fn relink(&mut self, block: Block, targets: impl Iterator<Item = Block>) {
+        // A block's newest edges are listed first, and those are its current ones.
+        let mut edges = self.graph.neighbors(node(block)).detach();
+        while let Some(edge) = edges.next_edge(&self.graph)
+            && self.graph[edge] == Link::Current
+        {
+            self.graph[edge] = Link::Stale;
+        }
+        for target in targets {
+            self.graph.add_edge(node(block), node(target), Link::Current);
+        }
+        // A block has two edges at most, so by now more than half of them are stale.
+        if self.graph.edge_count() > 4 * self.graph.node_count() {
+            let current = self.graph.edge_references().filter(is_current);
+            let current = Vec::from_iter(current.map(|it| (it.source(), it.target())));
+            self.graph.clear_edges();
+            for (source, target) in current {
+                self.graph.add_edge(source, target, Link::Current);
+            }
+        }
     }
 
     /// The targets of the block's edges, in the terminator's order.
@@ -259,21 +289,23 @@ impl Function {
     /// The source of each edge into the block, newest first. A block with two such edges
     /// comes twice.
     pub fn predecessors(&self, block: Block) -> impl Iterator<Item = Block> {
-        let sources = self.graph.neighbors_directed(node(block), Direction::Incoming);
-        sources.map(|source| Block::new(source.index()))
+        let edges = self.graph.edges_directed(node(block), Direction::Incoming);
+        edges.filter(is_current).map(|edge| Block::new(edge.source().index()))
     }
 
     /// Each reachable block but the entry, with its immediate dominator. This is petgraph's
     /// algorithm, so that the verifier does not lean on an analysis that it should check.
     pub(crate) fn immediate_dominators(&self) -> Vec<(Block, Block)> {
-        let tree = dominators::simple_fast(&self.graph, node(self.entry()));
+        let graph = EdgeFiltered::from_fn(&self.graph, |edge| is_current(&edge));
+        let tree = dominators::simple_fast(&graph, node(self.entry()));
         let parent = |block| Some(Block::new(tree.immediate_dominator(node(block))?.index()));
         self.layout.iter().filter_map(|&block| Some((block, parent(block)?))).collect()
     }
 
     /// The targets of the block's edges as the graph has them, for the verifier.
     pub(crate) fn graph_successors(&self, block: Block) -> impl Iterator<Item = Block> {
-        self.graph.neighbors(node(block)).map(|target| Block::new(target.index()))
+        let edges = self.graph.edges(node(block)).filter(is_current);
+        edges.map(|edge| Block::new(edge.target().index()))
     }
 
     /// Calls `visit` on every operand of the placed instructions and the terminators.

@@ -24,6 +24,12 @@ use crate::edit::{Substitution, each_function};
 /// take quadratic time. `dce` removes its idle parameters later.
 const LONGEST_WALK: usize = 1000;
 
+/// SSA form can be quadratic: n nested `if`s that each assign a variable of their own need n²/2
+/// parameters. A function keeps its variables if its edges would carry more arguments than this,
+/// and more than [`MOST_ARGUMENTS_EACH`] for each instruction.
+const MOST_ARGUMENTS: usize = 200_000;
+const MOST_ARGUMENTS_EACH: usize = 16;
+
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, |function, context| {
         promote(function, &context.cfg, Var::new(0), remarks)
@@ -37,22 +43,32 @@ pub(crate) fn promote(function: &mut Function, cfg: &Cfg, first: Var, remarks: &
     }
     let dominators = Dominators::new(cfg);
     let mut placer = Placer::new(cfg, &dominators);
-    let mut merged = IdMap::filled(function.block_bound(), Vec::new());
+    let most_arguments = MOST_ARGUMENTS.max(MOST_ARGUMENTS_EACH * function.size());
+    let (mut placed, mut arguments) = (Vec::new(), 0);
     for (var, accesses) in find_accesses(function, cfg).iter().skip(first.index()) {
         let joins = placer.joins(var, accesses);
+        arguments += joins.iter().map(|&join| cfg.predecessors(join).len()).sum::<usize>();
+        if arguments > most_arguments {
+            let why = "this function keeps its variables: its SSA form would be too large";
+            return remarks.missed(function.span, || why.to_owned());
+        }
+        if !joins.is_empty() {
+            placed.push((var, accesses.span, joins));
+        }
+    }
+    let mut merged = IdMap::filled(function.block_bound(), Vec::new());
+    for (var, span, joins) in placed {
         let variable = function.variables[var].clone();
         for &block in &joins {
-            let param = function.add_param(block, variable.ty, accesses.span);
+            let param = function.add_param(block, variable.ty, span);
             function[param].name = Some(variable.name.clone()).filter(|name| !name.is_empty());
             merged[block].push((var, param));
         }
-        if !joins.is_empty() {
-            remarks.applied(accesses.span, || {
-                let blocks: Vec<_> = joins.iter().map(Block::to_string).collect();
-                let (name, blocks) = (&variable.name, blocks.join(", "));
-                format!("different values of `{name}` meet, so it becomes a parameter of {blocks}")
-            });
-        }
+        remarks.applied(span, || {
+            let blocks: Vec<_> = joins.iter().map(Block::to_string).collect();
+            let (name, blocks) = (&variable.name, blocks.join(", "));
+            format!("different values of `{name}` meet, so it becomes a parameter of {blocks}")
+        });
     }
     rename(function, &dominators, first, &merged);
     function.variables = function.variables.values().take(first.index()).cloned().collect();
