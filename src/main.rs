@@ -35,7 +35,18 @@ Exit status: 100 for a syntax error, 200 for a scope or type error, 2 for a wron
 
 fn main() -> ExitCode {
     let Arguments { command, messages } = Arguments::parse();
+    #[cfg(unix)]
+    fail_when_memory_runs_out();
     let result = frontend::with_large_stack(|| command.run(&messages))
         .unwrap_or_else(|error| Err(Failure::io("cannot reserve memory for the stack", error)));
     ExitCode::from(result.unwrap_or_else(|failure| messages.failure(&failure)))
+}
+
+/// Rust says that an allocation failed, and then aborts. That is no fault of ours to be shown as a
+/// crash with a core dump, so the abort becomes an ordinary failure.
+#[cfg(unix)]
+fn fail_when_memory_runs_out() {
+    let always = std::sync::Arc::new(true.into());
+    let _ =
+        signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 1, always);
 }

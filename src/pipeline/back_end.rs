@@ -59,6 +59,9 @@ impl Pipeline {
 
         let start = Instant::now();
         let program = allocated.emit();
+        if program.code_bytes() > asm::Program::MAX_CODE_BYTES {
+            return Err(Error::CodeTooLarge);
+        }
         let _ =
             observer.stage(&Stage::new(emit, Code::Assembly(&program, source), start.elapsed()));
         Ok(program)

@@ -45,6 +45,10 @@ pub enum Error {
     External { stage: String, message: String },
     #[error("the back end needs IR that `expand` has run on")]
     NotExpanded,
+    #[error(
+        "the program's code would take more than 32 MB, which is as far as an ARM branch reaches"
+    )]
+    CodeTooLarge,
 }
 
 /// A list of passes, and how hard the back end works after them.

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod browser;
+mod changed_programs;
 mod check_passes;
 mod collector;
 mod compile;
@@ -15,6 +16,8 @@ mod fuzz;
 mod graph;
 mod interface;
 mod ir_properties;
+#[cfg(target_os = "linux")]
+mod limits;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]

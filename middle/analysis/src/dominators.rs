@@ -143,3 +143,34 @@ fn place_blocks(cfg: &Cfg, parents: &mut IdMap<Block, Option<Block>>) -> bool {
     }
     changed
 }
+
+#[cfg(test)]
+mod tests {
+    use ir::Id;
+
+    use super::*;
+
+    /// By the definition: without A, the entry reaches none of the blocks that A dominates.
+    #[test]
+    fn agree_with_the_definition_on_random_graphs() {
+        for seed in 0..2000 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let count = rng.usize(2..14);
+            let mut target = || Block::new(rng.usize(1..count));
+            let edges: IdMap<Block, _> = (0..count).map(|_| [target(), target()]).collect();
+            let cut_at = |cut: Option<Block>| {
+                let onward = |from| edges[from].into_iter().filter(move |_| Some(from) != cut);
+                Cfg::from_successors(count, Block::new(0), onward)
+            };
+            let cfg = cut_at(None);
+            let dominators = Dominators::new(&cfg);
+            for &above in cfg.order() {
+                let rest = cut_at(Some(above));
+                for &below in cfg.order() {
+                    let expected = above == below || !rest.is_reachable(below);
+                    assert_eq!(dominators.dominates(above, below), expected, "seed {seed}");
+                }
+            }
+        }
+    }
+}

@@ -32,6 +32,9 @@ const RECURSIVE_CALL: usize = 60;
 const CLOSURE_BONUS: usize = 40;
 /// A caller may grow by its own size and this much in one run, so the program stays linear.
 const GROWTH: usize = 400;
+/// How much the runtime's fast paths may add to a function outside its loops. Code that is longer
+/// than this and does not repeat would gain little, and be many times slower to compile.
+const FAST_PATH_GROWTH: usize = 4000;
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     let graph = CallGraph::new(module);
@@ -47,8 +50,17 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         for &id in group {
             let mut function = module.take_function(id);
             let budget = function.size() + GROWTH;
-            Inliner { module, graph: &graph, bodies: &bodies, id, budget, remarks }
-                .run(&mut function);
+            let fast_path_budget = FAST_PATH_GROWTH;
+            Inliner {
+                module,
+                graph: &graph,
+                bodies: &bodies,
+                id,
+                budget,
+                fast_path_budget,
+                remarks,
+            }
+            .run(&mut function);
             if !graph.is_recursive(id) && graph.call_count(id) > 0 {
                 bodies.insert(id, Body::new(&function));
             }
@@ -90,6 +102,7 @@ struct Inliner<'a> {
     bodies: &'a FxHashMap<FuncId, Body>,
     id: FuncId,
     budget: usize,
+    fast_path_budget: usize,
     remarks: &'a mut Remarks,
 }
 
@@ -150,6 +163,9 @@ impl<'a> Inliner<'a> {
         let Body { name, size, attributes, .. } = body;
         let is_recursive = self.graph.is_recursive(callee);
         if attributes.inline && !is_recursive {
+            if !repeats {
+                self.fast_path_budget = self.fast_path_budget.checked_sub(*size)?;
+            }
             return body.blocks.is_some().then_some(body);
         }
         // At the low level only the runtime's fast paths are new, and those are marked.

@@ -32,6 +32,17 @@ pub struct Program {
     pub traps: IdMap<TrapId, Trap>,
 }
 
+impl Program {
+    /// How far a branch reaches. Any function may call any other, so this bounds all the code.
+    pub const MAX_CODE_BYTES: usize = 32 << 20;
+
+    /// The size of the instructions and their literal pools.
+    pub fn code_bytes(&self) -> usize {
+        let items = self.routines.iter().flat_map(|routine| &routine.items);
+        4 * items.filter(|item| matches!(item, Item::Inst(_) | Item::Word(_))).count()
+    }
+}
+
 /// A function, or a piece of the back end's own code.
 #[derive(Clone, Debug)]
 pub struct Routine {

@@ -99,16 +99,3 @@ fn generated_programs_mean_the_same_when_lowered() {
         assert_eq!(lowered, run(&text, TIGHT, None), "seed {seed}");
     }
 }
-
-#[test]
-fn no_damaged_program_causes_a_panic() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let pieces = ["", "(", ")", "[", "]", ";", ":", "->", "*", "-", "_", "é", "if ", "ECHO ", "x "];
-    for line in include_str!("mistakes.txt").lines().cycle().take(2000) {
-        let (start, piece) = (rng.usize(..line.len()), pieces[rng.usize(..pieces.len())]);
-        let text =
-            [&line[..start], piece, &line[line.len().min(start + rng.usize(..4))..]].concat();
-        let is_valid = Aps0.check(&Source::new("test.aps", &text)).program.is_some();
-        assert_eq!(is_valid, messages(&text).is_empty(), "{text}");
-    }
-}

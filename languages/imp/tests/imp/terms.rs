@@ -1,10 +1,7 @@
 //! Denotations, the term notation, the generators, and the parsers under strain.
 
-use frontend::{Language, Portability, Source, with_large_stack};
+use frontend::{Language, Portability, with_large_stack};
 use ir::run::{End, Limits};
-use proptest::prelude::*;
-use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use wacc_lab_imp::{IMP, PI, Pi};
 
 use crate::{accept, messages, run};
@@ -76,39 +73,4 @@ fn deep_and_long_programs_work_and_deeper_ones_are_refused() {
 fn a_mistake_under_many_open_bodies_is_found_at_once() {
     let text = "while True do nop while True do nop if True then ".repeat(40) + "?";
     assert!(messages(&IMP, &text).contains("found `?`"));
-}
-
-const PIECES: &str = "let var fn rec in while do if then else nop not and := = == < + ( ) , [ ] # \
-                      \" 0 x1 f3 True é Id Ref DeRef Abs Blk Nop Num(1) Id(x1) Call()";
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1000,
-        rng_seed: RngSeed::Fixed(5),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn a_changed_program_is_run_or_refused_but_never_panics(
-        is_imp: bool,
-        seed: u64,
-        edits in prop::collection::vec((any::<Index>(), 0..3_usize, select(Vec::from_iter(PIECES.split(' ')))), 1..3),
-    ) {
-        let language = if is_imp { &IMP } else { &PI };
-        let text = generated(language, seed).replace('(', " ( ").replace(')', " ) ");
-        let mut words: Vec<&str> = text.split_whitespace().collect();
-        for (place, removed, piece) in edits {
-            let start = place.index(words.len());
-            words.splice(start..words.len().min(start + removed), [piece]);
-        }
-        let source = Source::new("changed", words.join(" "));
-        let checked = language.check(&source);
-        let said: String = checked.diagnostics.iter().map(|one| one.render(&source, false)).collect();
-        prop_assert_eq!(checked.program.is_none(), said.contains("error"), "{}", said);
-        if let Some(program) = checked.program {
-            run(&*program, Limits { steps: 10_000, memory_bytes: 1 << 16 }, None);
-            prop_assert!(program.lower().is_ok());
-        }
-    }
 }

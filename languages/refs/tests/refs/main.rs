@@ -127,18 +127,3 @@ fn both_engines_agree_on_generated_programs() {
         assert!((1..30).contains(&failures), "{failures} run-time errors in {dialect:?}");
     }
 }
-
-#[test]
-fn every_mutated_program_is_accepted_or_explained() {
-    let mut rng = fastrand::Rng::with_seed(2);
-    let words: Vec<&str> =
-        include_str!("mistakes.txt").split_whitespace().chain(["(*", "é"]).collect();
-    for line in include_str!("mistakes.txt").lines().cycle().take(2000) {
-        let mut parts: Vec<&str> = line.split(' ').collect();
-        let place = rng.usize(..parts.len());
-        parts.splice(place..place + rng.usize(..2), rng.choice(&words).copied());
-        let text = parts.join(" ");
-        let is_valid = ExplicitRefs.check(&Source::new("test", &text)).program.is_some();
-        assert_eq!(is_valid, messages(ExplicitRefs, &text).is_empty(), "{text}");
-    }
-}
