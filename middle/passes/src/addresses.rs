@@ -12,13 +12,16 @@
 //! A machine adds a constant to an address for free, so the right side costs one addition and the
 //! left side two. Unrolled loops are full of this. It is only done where more indices fall out of
 //! use than addresses are made; `gvn` then merges the equal addresses, and `dce` clears up.
+//!
+//! A lone `a[i + 1]` in an inner loop becomes `(a + 1)[i]` instead, and `licm` hoists `a + 1`.
 
 use std::collections::BTreeMap;
 
-use ir::{Args, BinOp, Function, IdMap, Inst, Module, Op, Operand, Type, Value};
+use ir::{Args, BinOp, Block, Function, Inst, Module, Op, Operand, Type, Value};
+use rustc_hash::FxHashMap;
 
 use crate::Remarks;
-use crate::edit::{each_function, use_counts};
+use crate::edit::{Context, each_function, homes, use_counts};
 
 /// `address` is `base + (index << shift)`, where `index` is `root + offset`.
 #[derive(Clone, Copy)]
@@ -31,40 +34,74 @@ struct Address {
     offset: i32,
 }
 
+/// Where the constant offset goes.
+#[derive(Clone, Copy)]
+enum Form {
+    /// `(base + (root << shift)) + offset`, whose first sum the neighbours share.
+    OffsetLast,
+    /// `(base + offset) + (root << shift)`, whose first sum can leave the loop.
+    OffsetFirst,
+}
+
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
-    each_function(module, |function, _| {
-        let mut chosen = IdMap::filled(function.value_bound(), None);
-        for family in families(function).values().filter(|family| is_gain(family)) {
-            family.iter().for_each(|address| chosen[address.address] = Some(*address));
-        }
-        if chosen.values().all(Option::is_none) {
+    each_function(module, |function, context| {
+        let chosen = choose(function, context);
+        if chosen.is_empty() {
             return;
         }
         for block in function.blocks().to_vec() {
             for value in std::mem::take(function.insts_mut(block)) {
-                if let Some(Address { base, shift, root, offset, .. }) = chosen[value] {
-                    let span = function[value].span;
-                    let mut compute = |op, a, b| -> Operand {
-                        function
-                            .append(
-                                block,
-                                Inst::new(Op::Binary(op), &[a, b], Some(Type::Int), span),
-                            )
-                            .into()
+                if let Some(&(address, form)) = chosen.get(&value) {
+                    rewrite(function, block, address, form);
+                    let done = match form {
+                        Form::OffsetLast => "this element is reached from its neighbour's address",
+                        Form::OffsetFirst => "the offset of this element is added to the array",
                     };
-                    let scaled =
-                        if shift == 0 { root } else { compute(BinOp::Shl, root, shift.into()) };
-                    let shared = compute(BinOp::Add, base, scaled);
-                    function[value].args =
-                        Args::from_slice(&[shared, BinOp::Shl.apply(offset, shift).into()]);
-                    remarks.applied(span, || {
-                        "this element is reached from its neighbour's address".into()
-                    });
+                    remarks.applied(function[value].span, || done.into());
                 }
                 function.insts_mut(block).push(value);
             }
         }
     });
+}
+
+fn choose(function: &Function, context: &Context) -> FxHashMap<Value, (Address, Form)> {
+    let (mut chosen, mut others) = (FxHashMap::default(), Vec::new());
+    for family in families(function).into_values() {
+        if is_gain(&family) {
+            chosen.extend(family.into_iter().map(|it| (it.address, (it, Form::OffsetLast))));
+        } else if let [only] = family[..] {
+            others.push(only);
+        }
+    }
+    if !others.is_empty() {
+        let ((_, loops), homes) = (context.loops(), homes(function));
+        others.retain(|it| {
+            let is_fixed = |id| it.base.value().is_none_or(|base| !loops.contains(id, homes[base]));
+            loops
+                .innermost(homes[it.address])
+                .is_some_and(|id| loops[id].is_innermost() && is_fixed(id))
+        });
+        chosen.extend(others.into_iter().map(|it| (it.address, (it, Form::OffsetFirst))));
+    }
+    chosen
+}
+
+/// Appends the new parts of an address to the block, and makes the address their sum.
+fn rewrite(function: &mut Function, block: Block, parts: Address, form: Form) {
+    let Address { address, base, shift, root, offset, .. } = parts;
+    let span = function[address].span;
+    let mut compute = |op, a, b| -> Operand {
+        function.append(block, Inst::new(Op::Binary(op), &[a, b], Some(Type::Int), span)).into()
+    };
+    let scaled = if shift == 0 { root } else { compute(BinOp::Shl, root, shift.into()) };
+    let offset = BinOp::Shl.apply(offset, shift).into();
+    let [first, last] = match form {
+        Form::OffsetLast => [scaled, offset],
+        Form::OffsetFirst => [offset, scaled],
+    };
+    let sum = compute(BinOp::Add, base, first);
+    function[address].args = Args::from_slice(&[sum, last]);
 }
 
 /// The addresses whose index serves nothing else, by the root of that index.

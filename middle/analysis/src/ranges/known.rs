@@ -199,6 +199,9 @@ impl<'a> Known<'a> {
                 _ => Range::FULL,
             };
             self.narrow(a, allowed);
+        } else if op == Arith::Mul && a == b {
+            let root = Range::FULL.high.isqrt();
+            self.narrow(a, Range::new(-root, root));
         }
         self.order_result(value, op, a, b);
         self.exact(op, a, b).meet(Range::FULL).unwrap_or(Range::FULL)

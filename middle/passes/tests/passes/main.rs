@@ -64,3 +64,15 @@ fn the_optimised_ir_grows_in_step_with_the_program() {
     };
     assert!(operands(600) < 3 * operands(300));
 }
+
+#[test]
+fn long_code_outside_loops_stops_inlining_fast_paths() {
+    let size = |count: usize| {
+        let text =
+            format!("function @main() {{\nb0:\n{}return\n}}", "print.char 10\n".repeat(count));
+        let module = after(&["expand", "ssa", "inline"], &text);
+        module.functions().map(|(_, function)| function.size()).sum::<usize>()
+    };
+    assert!(size(20) - size(10) > 5 * 10);
+    assert_eq!(size(2000) - size(1000), 1000);
+}
