@@ -28,4 +28,4 @@ pub use liveness::Liveness;
 pub use loops::{Loop, LoopId, Loops};
 pub use ranges::{Known, Point, Range, Ranges};
 pub use sparse::SparseMap;
-pub use trail::{ScopedMap, entry_condition};
+pub use trail::{Key, ScopedMap, entry_condition};

@@ -5,7 +5,7 @@
 
 use std::hash::Hash;
 
-use ir::{Block, Function, Operand, Terminator};
+use ir::{Block, Function, Id, Operand, Terminator, Value, Var};
 use rustc_hash::FxHashMap;
 
 use crate::{Cfg, Dominators};
@@ -47,35 +47,57 @@ impl<T> Trail<T> {
     }
 }
 
+/// A key of a [`ScopedMap`].
+pub trait Key: Copy + Eq + Hash {
+    /// The newest value that it speaks of. Keys are kept in one table for each run of values, so
+    /// that a walk through a long function finds its table in the cache.
+    fn newest(&self) -> Option<Value> {
+        None
+    }
+}
+
+impl Key for Var {}
+impl Key for u8 {}
+
+fn table_of(key: &impl Key) -> usize {
+    const VALUES_IN_A_RUN: usize = 4096;
+    key.newest().map_or(0, |value| value.index() / VALUES_IN_A_RUN)
+}
+
 /// A map that shows each block the entries made by the blocks that dominate it.
 pub struct ScopedMap<K, V> {
-    entries: FxHashMap<K, V>,
+    tables: Vec<FxHashMap<K, V>>,
     trail: Trail<(K, Option<V>)>,
 }
 
 impl<K, V> Default for ScopedMap<K, V> {
     fn default() -> Self {
-        ScopedMap { entries: FxHashMap::default(), trail: Trail::new() }
+        ScopedMap { tables: Vec::new(), trail: Trail::new() }
     }
 }
 
-impl<K: Copy + Eq + Hash, V: Copy> ScopedMap<K, V> {
+impl<K: Key, V: Copy> ScopedMap<K, V> {
     /// Moves on to the next block of [`Dominators::preorder`].
     pub fn enter(&mut self, block: Block, dominators: &Dominators) {
         self.trail.enter(block, dominators, |(key, hidden)| {
+            let table = &mut self.tables[table_of(&key)];
             match hidden {
-                Some(value) => self.entries.insert(key, value),
-                None => self.entries.remove(&key),
+                Some(value) => table.insert(key, value),
+                None => table.remove(&key),
             };
         });
     }
 
     pub fn get(&self, key: &K) -> Option<V> {
-        self.entries.get(key).copied()
+        self.tables.get(table_of(key))?.get(key).copied()
     }
 
     pub fn insert(&mut self, key: K, value: V) {
-        self.trail.push((key, self.entries.insert(key, value)));
+        let table = table_of(&key);
+        if table >= self.tables.len() {
+            self.tables.resize_with(table + 1, FxHashMap::default);
+        }
+        self.trail.push((key, self.tables[table].insert(key, value)));
     }
 }
 

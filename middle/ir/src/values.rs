@@ -32,14 +32,21 @@ impl Values {
 
     /// Holds just these values from now on, in this order. The others share one blank slot.
     pub fn keep(&mut self, values: &[Value]) {
-        let blank = || Inst::new(Op::Param, &[], None, Span::NONE);
-        let mut kept = Values { slots: IdMap::filled(self.bound(), 0), insts: vec![blank()] };
-        kept.insts.reserve(values.len());
-        for &value in values {
-            kept.slots[value] = kept.insts.len() as u32;
-            kept.insts.push(std::mem::replace(&mut self[value], blank()));
+        // In place, since fresh memory of this size costs more than the moves.
+        let mut owners = vec![None; self.insts.len()];
+        values.iter().for_each(|&value| owners[self.slots[value] as usize] = Some(value));
+        for (slot, &value) in values.iter().enumerate() {
+            let old_slot = self.slots[value];
+            self.insts.swap(slot, old_slot as usize);
+            owners.swap(slot, old_slot as usize);
+            if let Some(displaced) = owners[old_slot as usize] {
+                self.slots[displaced] = old_slot;
+            }
         }
-        *self = kept;
+        self.insts.truncate(values.len());
+        self.insts.push(Inst::new(Op::Param, &[], None, Span::NONE));
+        self.slots.values_mut().for_each(|slot| *slot = values.len() as u32);
+        (0..).zip(values).for_each(|(slot, &value)| self.slots[value] = slot);
     }
 }
 

@@ -11,10 +11,11 @@
 //! each other round a loop go too. An instruction that may trap is needed even if its result is
 //! not: the error is part of what the program does.
 
-use ir::{Block, Function, IdMap, Module, Op, Operand, Value, Var};
+use analysis::SparseMap;
+use ir::{Function, IdMap, Module, Op, Operand, Value, Var};
 
 use crate::Remarks;
-use crate::edit::{Context, each_function, homes, retain_insts, retain_params};
+use crate::edit::{Context, each_function, retain_insts, retain_params};
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, |function, context| {
@@ -40,27 +41,29 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
 
 /// The values whose result something observable depends on.
 fn mark(function: &Function, context: &Context) -> IdMap<Value, bool> {
-    let mut pending: Vec<Operand> = Vec::new();
-    let mut positions = IdMap::filled(function.value_bound(), 0_u32);
+    let mut places = SparseMap::new(function.value_bound());
     for &block in function.blocks() {
-        (0..)
-            .zip(function.params(block))
-            .for_each(|(position, &param)| positions[param] = position);
+        for (position, &param) in function.params(block).iter().enumerate() {
+            places[param] = Some((block, position));
+        }
+    }
+    let mut is_used = IdMap::filled(function.value_bound(), false);
+    let mut pending: Vec<Operand> = Vec::new();
+    // Block by block, so that what is reached is still in the cache.
+    for &block in function.blocks() {
         let insts = function.insts(block).iter().map(|&value| &function[value]);
         pending.extend(insts.filter(|inst| inst.op.is_observable()).flat_map(|inst| &inst.args));
         pending.extend(function.terminator(block).inputs());
-    }
-    let homes: IdMap<Value, Block> = homes(function);
-    let mut is_used = IdMap::filled(function.value_bound(), false);
-    while let Some(operand) = pending.pop() {
-        let Some(value) = operand.value().filter(|&value| !is_used[value]) else { continue };
-        is_used[value] = true;
-        pending.extend(&function[value].args);
-        if function[value].op == Op::Param {
-            let sources = context.cfg.predecessors(homes[value]).iter();
-            let edges = sources.flat_map(|&source| function.terminator(source).edges());
-            let incoming = edges.filter(|edge| edge.target == homes[value]);
-            pending.extend(incoming.map(|edge| edge.args[positions[value] as usize]));
+        while let Some(operand) = pending.pop() {
+            let Some(value) = operand.value().filter(|&value| !is_used[value]) else { continue };
+            is_used[value] = true;
+            pending.extend(&function[value].args);
+            if let Some((home, position)) = places[value] {
+                let sources = context.cfg.predecessors(home).iter();
+                let edges = sources.flat_map(|&source| function.terminator(source).edges());
+                let incoming = edges.filter(|edge| edge.target == home);
+                pending.extend(incoming.map(|edge| edge.args[position]));
+            }
         }
     }
     is_used

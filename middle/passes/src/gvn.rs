@@ -43,6 +43,12 @@ impl Expression {
     }
 }
 
+impl analysis::Key for Expression {
+    fn newest(&self) -> Option<Value> {
+        self.1.iter().filter_map(|operand| operand.value()).max()
+    }
+}
+
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, |function, context| {
         let dominators = Dominators::new(&context.cfg);

@@ -33,6 +33,8 @@ struct Held {
     time: u32,
 }
 
+impl analysis::Key for Place {}
+
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     let aliases = Aliases::new(module, &CallGraph::new(module));
     each_function(module, |function, context| {
