@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Time wacc-lab itself: compiling beside gcc, growth with size, and running beside CPython.
 
-Each time is the least wall-clock time of several runs, and each ratio comes from this one run.
+Each time is a mean wall-clock time. The two sides of a ratio take turns, because the speed of a
+shared machine drifts from one second to the next.
 Needs Linux and gcc-arm-linux-gnueabi.
 
   benches/speed.py target/release/wacc-lab
@@ -12,8 +13,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean
 
 import icount
 import large
@@ -23,7 +26,14 @@ FIVE_LINES = "begin\n  int x = 0 ;\n  read x ;\n  println x * x + 1\nend\n"
 PYTHON_FIB = "def fib(n):\n    return n if n < 2 else fib(n - 1) + fib(n - 2)\nprint(fib(32))\n"
 
 
-@dataclass(order=True)
+@dataclass
+class Job:
+    command: Sequence[str | Path]
+    runs_a_round: int = 1
+    stdin: bytes = b""
+
+
+@dataclass
 class Cost:
     seconds: float
     megabytes: float
@@ -32,19 +42,28 @@ class Cost:
         return f"{self.seconds * 1000:,.1f} ms"
 
 
-def measure(runs: int, *command: str | Path, stdin: bytes = b"") -> Cost:
-    def once() -> Cost:
-        with tempfile.TemporaryFile() as given:
-            given.write(stdin)
-            given.seek(0)
-            start = time.perf_counter()
-            child = subprocess.Popen(command, stdin=given, stdout=subprocess.DEVNULL)
-            _, child.returncode, usage = os.wait4(child.pid, 0)
-        if child.returncode:
-            sys.exit(f"this failed: {command}")
-        return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+def run_once(job: Job) -> Cost:
+    with tempfile.TemporaryFile() as given:
+        given.write(job.stdin)
+        given.seek(0)
+        start = time.perf_counter()
+        child = subprocess.Popen(job.command, stdin=given, stdout=subprocess.DEVNULL)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+    if child.returncode:
+        sys.exit(f"this failed: {job.command}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
 
-    return min(once() for _ in range(runs))
+
+def measure(rounds: int, *jobs: Job) -> list[Cost]:
+    """The mean cost of each job."""
+    costs: list[list[Cost]] = [[] for _ in jobs]
+    for _ in range(rounds):
+        for job, seen in zip(jobs, costs, strict=True):
+            seen.extend(run_once(job) for _ in range(job.runs_a_round))
+    return [
+        Cost(mean(cost.seconds for cost in seen), mean(cost.megabytes for cost in seen))
+        for seen in costs
+    ]
 
 
 def main(binary: Path, scratch: Path) -> None:
@@ -52,21 +71,26 @@ def main(binary: Path, scratch: Path) -> None:
         (scratch / name).write_text(text)
         return scratch / name
 
-    def compiling(runs: int, text: str) -> Cost:
-        return measure(runs, binary, "compile", save("large.wacc", text), "-o", scratch / "out.s")
+    def compiling(name: str, text: str, runs_a_round: int) -> Job:
+        return Job([binary, "compile", save(name, text), "-o", scratch / "out.s"], runs_a_round)
 
-    print(f"compile five lines: {compiling(30, FIVE_LINES)}")
+    print("compile five lines:", *measure(1, compiling("five.wacc", FIVE_LINES, 100)))
 
     text = large.program("functions", 1000)
     twin = save("twin.c", wacc2c.Translator(text).program())
     flags = [icount.CPU, "-marm", "-O2", "-w", "-S"]
-    ours, gcc = compiling(30, text), measure(3, icount.CROSS, *flags, twin, "-o", scratch / "out.s")
+    by_gcc = Job([icount.CROSS, *flags, twin, "-o", scratch / "out.s"])
+    ours, gcc = measure(10, compiling("functions.wacc", text, 20), by_gcc)
     print(
         f"compile functions 1000: {ours}, gcc {gcc}, {gcc.seconds / ours.seconds:.0f} times faster"
     )
 
     for shape in large.SHAPES:
-        small, big = (compiling(3, large.program(shape, lines)) for lines in (10_000, 100_000))
+        small, big = measure(
+            5,
+            compiling("small.wacc", large.program(shape, 10_000), 10),
+            compiling("big.wacc", large.program(shape, 100_000), 1),
+        )
         print(
             f"compile {shape} 10,000 to 100,000:",
             f"{small} to {big} ({big.seconds / small.seconds:.1f}-fold),",
@@ -74,10 +98,10 @@ def main(binary: Path, scratch: Path) -> None:
             f"({big.megabytes / small.megabytes:.1f}-fold)",
         )
 
-    python = measure(5, sys.executable, save("fib.py", PYTHON_FIB))
+    by_python = Job([sys.executable, save("fib.py", PYTHON_FIB)])
     for name in ("fib.wacc", "fib.rec"):
         source = save(name, (icount.HERE / "programs" / name).read_text().replace("29", "32"))
-        ours = measure(5, binary, "run", source, stdin=b"32")
+        ours, python = measure(10, Job([binary, "run", source], 3, b"32"), by_python)
         print(f"run {name} 32: {ours}, CPython {python}, {ours.seconds / python.seconds:.2f} of it")
 
 

@@ -37,7 +37,11 @@ fn main() -> ExitCode {
     let Arguments { command, messages } = Arguments::parse();
     #[cfg(unix)]
     fail_when_memory_runs_out();
-    let result = frontend::with_large_stack(|| command.run(&messages))
+    let work = || {
+        make_room_on_the_heap();
+        command.run(&messages)
+    };
+    let result = frontend::with_large_stack(work)
         .unwrap_or_else(|error| Err(Failure::io("cannot reserve memory for the stack", error)));
     ExitCode::from(result.unwrap_or_else(|failure| messages.failure(&failure)))
 }
@@ -49,4 +53,12 @@ fn fail_when_memory_runs_out() {
     let always = std::sync::Arc::new(true.into());
     let _ =
         signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 1, always);
+}
+
+/// glibc grows a thread's heap a page at a time, and maps each large block by itself. Once it has
+/// seen a large block come and go, it puts the next on the heap, and so grows that in one step.
+fn make_room_on_the_heap() {
+    for _ in 0..2 {
+        std::hint::black_box(Vec::<u8>::with_capacity(16 << 20));
+    }
 }
