@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use frontend::{Diagnostic, Language, Program, Severity, Source};
+use frontend::{Checked, Diagnostic, Language, Program, Severity, Source};
 use wacc_lab::{pipeline, registry};
 
 use super::{Failure, Messages};
@@ -59,15 +59,10 @@ impl SourceOptions {
     /// Reads and checks the program, and shows its warnings and errors.
     pub fn load(&self, messages: &Messages) -> Result<Loaded, Failure> {
         let (source, language) = self.read()?;
-        let mut checked = language.check(&source);
-        let is_syntax = |found: &&mut Diagnostic| found.severity == Severity::SyntaxError;
-        let mut status = Failure::SEMANTIC_STATUS;
-        if let Some(first) = checked.diagnostics.iter_mut().find(is_syntax) {
-            status = Failure::SYNTAX_STATUS;
-            if !first.notes.iter().chain([&first.message]).any(|text| text.contains("--lang")) {
-                first.notes.extend(language_hint(&source, Some(language)));
-            }
-        }
+        let checked = check_with_hint(&source, language);
+        let parses =
+            checked.diagnostics.iter().all(|found| found.severity != Severity::SyntaxError);
+        let status = if parses { Failure::SEMANTIC_STATUS } else { Failure::SYNTAX_STATUS };
         for diagnostic in &checked.diagnostics {
             messages.diagnostic(&source, diagnostic);
         }
@@ -92,6 +87,18 @@ impl SourceOptions {
         });
         Failure::Usage(format!("{cause}\n  {advice}"))
     }
+}
+
+/// Checks a program. If it seems to be in another language, its first syntax error says so.
+pub fn check_with_hint(source: &Source, language: &dyn Language) -> Checked {
+    let mut checked = language.check(source);
+    let is_syntax = |found: &&mut Diagnostic| found.severity == Severity::SyntaxError;
+    if let Some(first) = checked.diagnostics.iter_mut().find(is_syntax)
+        && !first.notes.iter().chain([&first.message]).any(|text| text.contains("--lang"))
+    {
+        first.notes.extend(language_hint(source, Some(language)));
+    }
+    checked
 }
 
 /// Names the language that the text is in, if that is not the one it was read as.

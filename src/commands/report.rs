@@ -9,7 +9,8 @@ use walkdir::WalkDir;
 
 use crate::cli::output::{Destination, format_of};
 use crate::cli::{
-    Failure, Messages, PipelineOptions, RunOptions, SourceOptions, Status, parse_pipeline,
+    Failure, Messages, PipelineOptions, RunOptions, SourceOptions, Status, check_with_hint,
+    parse_pipeline,
 };
 use crate::harness::parallel::progress_bar;
 
@@ -81,7 +82,7 @@ impl Report {
             bar.set_message(task);
         };
         options.progress = &show;
-        let report = view::report(&source, language, &options);
+        let report = view::report(&source, language, check_with_hint(&source, language), &options);
         bar.finish_and_clear();
         let report = report.map_err(|error| match error {
             view::Error::Pipeline(error) => error.into(),

@@ -69,7 +69,8 @@ impl Session {
         options.input_file =
             self.settings.input_file.as_deref().filter(|_| self.input == self.settings.input);
         let Loaded { source, language, .. } = &*self.timeline.loaded;
-        self.write(path, &view::report(source, *language, &options).map_err(other)?.text)
+        let report = view::report(source, *language, language.check(source), &options);
+        self.write(path, &report.map_err(other)?.text)
     }
 
     pub(super) fn save(&self, path: &Path) -> Result<Page, Failure> {

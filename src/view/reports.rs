@@ -69,14 +69,14 @@ impl ReportOptions<'_> {
     }
 }
 
-/// Checks, compiles and runs a program, and shows every stage. A program with errors gets a report
+/// Compiles and runs a checked program, and shows every stage. A program with errors gets a report
 /// of those.
 pub fn report(
     source: &Source,
     language: &dyn Language,
+    frontend::Checked { program, mut diagnostics }: frontend::Checked,
     options: &ReportOptions,
 ) -> Result<Report, Error> {
-    let frontend::Checked { program, mut diagnostics } = language.check(source);
     let mut record = Record {
         source,
         language,
