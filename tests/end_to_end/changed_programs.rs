@@ -50,17 +50,16 @@ fn survives(language: &dyn Language, text: &str) -> bool {
     let Some(program) = checked.program else { return false };
     assert!(!program.tree_text().is_empty());
     Executable::Semantics(&*program).capture(b"1 a", LIMITS);
-    if let Ok(module) = program.lower() {
-        ir::verify(&module).unwrap_or_else(|error| panic!("{error}\n{text}"));
-        Executable::Ir(&module).capture(b"1 a", LIMITS);
-    }
+    let module = program.lower().unwrap_or_else(|refusal| panic!("{}\n{text}", refusal.message));
+    ir::verify(&module).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    Executable::Ir(&module).capture(b"1 a", LIMITS);
     true
 }
 
 /// `CHANGED_PROGRAM_SEEDS=5000 cargo test changed_programs` hunts for longer.
 #[test]
 fn are_refused_or_work() {
-    let seeds = std::env::var("CHANGED_PROGRAM_SEEDS").map_or(20, |count| count.parse().unwrap());
+    let seeds = std::env::var("CHANGED_PROGRAM_SEEDS").map_or(100, |count| count.parse().unwrap());
     for &language in registry::LANGUAGES {
         let mut verdicts = Vec::new();
         for seed in 0..seeds {

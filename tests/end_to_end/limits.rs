@@ -1,13 +1,9 @@
 //! The limits of `docs/limits.md`: what is below them works, and what is past them is refused.
 //! All of it runs in 2 GB of address space.
 
-use crate::support::{Lab, Said};
+use crate::support::Lab;
 
 const DEEP: usize = 10_000;
-
-fn capped(lab: &Lab, arguments: &str) -> Said {
-    lab.shell(&format!("ulimit -v 2000000; wacc-lab {arguments}"))
-}
 
 fn each(count: usize, piece: impl Fn(usize) -> String) -> String {
     (0..count).map(piece).collect()
@@ -37,9 +33,9 @@ fn ten_thousand_levels_run_in_every_language() {
     for (name, text) in nested(DEEP) {
         let lab = Lab::new().with(name, &text);
         for engine in ["semantics", "arm"] {
-            capped(&lab, &format!("run {name} --engine {engine}")).exits(0).shows("10000\n");
+            lab.run_capped(&format!("run {name} --engine {engine}")).exits(0).shows("10000\n");
         }
-        let tree = capped(&lab, &format!("compile {name} --emit ast")).exits(0).stdout;
+        let tree = lab.run_capped(&format!("compile {name} --emit ast")).exits(0).stdout;
         assert!(tree.len() < 1000 * DEEP, "the tree of {name} takes {} bytes", tree.len());
     }
 }
@@ -48,16 +44,16 @@ fn ten_thousand_levels_run_in_every_language() {
 fn ten_thousand_levels_can_be_drawn_reported_and_explored() {
     let [(name, text), ..] = nested(DEEP);
     let lab = Lab::new().with(name, text).with("script", "next\nrun\n");
-    capped(&lab, "graph a.wacc --view ast --format dot -o -").exits(0).shows("digraph");
-    capped(&lab, "report a.wacc -O1 -o -").exits(0).shows("</html>");
-    capped(&lab, "explore a.wacc --script script").exits(0).shows("10000");
+    lab.run_capped("graph a.wacc --view ast --format dot -o -").exits(0).shows("digraph");
+    lab.run_capped("report a.wacc -O1 -o -").exits(0).shows("</html>");
+    lab.run_capped("explore a.wacc --script script").exits(0).shows("10000");
 }
 
 #[test]
 fn far_deeper_nesting_is_refused() {
     for (name, text) in nested(20 * DEEP) {
         let lab = Lab::new().with(name, text);
-        capped(&lab, &format!("check {name}")).exits(100).says("nests too deeply");
+        lab.run_capped(&format!("check {name}")).exits(100).says("nests too deeply");
     }
 }
 
@@ -65,8 +61,8 @@ fn far_deeper_nesting_is_refused() {
 fn a_source_may_have_sixteen_megabytes() {
     let text = format!("6 * 7{}", " ".repeat((16 << 20) - 5));
     let lab = Lab::new().with("full.calc", &text).with("over.calc", text + " ");
-    capped(&lab, "run full.calc").exits(0).prints("42\n");
-    capped(&lab, "run over.calc").exits(1).says("larger than 16 MB");
+    lab.run_capped("run full.calc").exits(0).prints("42\n");
+    lab.run_capped("run over.calc").exits(1).says("larger than 16 MB");
 }
 
 #[test]
@@ -77,8 +73,8 @@ fn a_function_whose_ssa_form_would_be_quadratic_keeps_its_variables() {
     let (ends, prints) = (" else skip fi".repeat(count), each(count, |n| format!("; print v{n}")));
     let text = format!("begin int x = 3 ; read x ; {declarations}{tests}skip{ends}{prints} end");
     let lab = Lab::new().with("a.wacc", text);
-    capped(&lab, "compile a.wacc --passes ssa --remarks").exits(0).says("keeps its variables");
-    capped(&lab, "run a.wacc --engine arm").exits(0).prints(&format!("{:0<count$}", "111"));
+    lab.run_capped("compile a.wacc --passes ssa --remarks").exits(0).says("keeps its variables");
+    lab.run_capped("run a.wacc --engine arm").exits(0).prints(&format!("{:0<count$}", "111"));
 }
 
 #[test]
@@ -87,8 +83,8 @@ fn quadratic_closures_are_refused_but_still_interpreted() {
     let (heads, sum) =
         (each(count, |n| format!("(proc (a{n}) {{ ")), each(count, |n| format!("a{n} + ")));
     let lab = Lab::new().with("a.rec", format!("{heads}{sum}0{}", " } 1)".repeat(count)));
-    capped(&lab, "compile a.rec").exits(200).says("closures of this program are too large");
-    capped(&lab, "run a.rec --engine semantics").exits(0).prints("NumVal 1100\n");
+    lab.run_capped("compile a.rec").exits(200).says("closures of this program are too large");
+    lab.run_capped("run a.rec --engine semantics").exits(0).prints("NumVal 1100\n");
 }
 
 #[test]

@@ -74,6 +74,12 @@ impl Lab {
     pub fn shell(&self, line: &str) -> Said {
         Said::by(in_folder("bash", self.0.path()).args(["-c", line]))
     }
+
+    /// Runs wacc-lab here, in 2 GB of address space.
+    #[cfg(target_os = "linux")]
+    pub fn run_capped(&self, arguments: &str) -> Said {
+        self.shell(&format!("ulimit -v 2000000; wacc-lab {arguments}"))
+    }
 }
 
 /// Runs wacc-lab in the root of the repository.

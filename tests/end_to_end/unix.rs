@@ -49,7 +49,6 @@ fn a_full_disk_is_an_error_and_no_panic() {
 #[test]
 #[cfg(target_os = "linux")]
 fn two_gigabytes_of_address_space_are_enough() {
-    let capped = |line| Lab::new().shell(&format!("ulimit -v 2000000; wacc-lab {line}")).exits(0);
-    capped("test answer.wacc").shows("1 passed");
-    capped("fuzz --lang wacc --count 8 --jobs 8").shows("no fault");
+    Lab::new().run_capped("test answer.wacc").exits(0).shows("1 passed");
+    Lab::new().run_capped("fuzz --lang wacc --count 8 --jobs 8").exits(0).shows("no fault");
 }
