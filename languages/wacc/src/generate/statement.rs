@@ -260,10 +260,12 @@ impl Generator {
         Some(())
     }
 
-    /// A block in which a name means something else.
+    /// A block in which a name means something else, and the elements of its old meaning are gone.
     fn shadowing(&mut self) -> Option<()> {
         let hidden = self.variable(|v| !v.is_frozen && !v.text.contains('['))?.text;
         let body = self.block(|this| {
+            let element = format!("{hidden}[");
+            this.frame.scope.retain(|variable| !variable.text.contains(&element));
             // Compilers differ on whether the initialiser sees the outer variable.
             if this.is_portable {
                 this.frame.scope.retain(|variable| variable.text != hidden);

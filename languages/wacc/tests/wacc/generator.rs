@@ -38,6 +38,14 @@ fn programs_are_valid_short_and_mostly_run_to_their_end() {
     }
 }
 
+#[test]
+fn a_shadowed_array_takes_its_elements_out_of_scope() {
+    // One of the few seeds that shadow an array while one of its elements is in scope.
+    let text = generate(&WACC, 1_346_001_600, Portability::Native).text;
+    assert!(text.contains("bool a27 = "), "the seed no longer shadows the array: find another");
+    assert_eq!(crate::messages(&WACC, &text), "");
+}
+
 /// With their tests reversed, the guarded parts must go wrong: else they guard nothing.
 #[test]
 fn guards_keep_undefined_behaviour_from_running() {
