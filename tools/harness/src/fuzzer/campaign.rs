@@ -206,8 +206,8 @@ impl<'a> Campaign<'a> {
             let syntax = Syntax::ALL[random.usize(..Syntax::ALL.len())];
             backends[random.usize(..pipelines.len())].push(Backend { syntax, ..backend });
         }
-        let ours = |(pipeline, backends)| Route::Ours { pipeline, ir: engines.ir, backends };
-        pipelines.into_iter().zip(backends).map(ours).collect()
+        let ours = |(pipeline, backends): (_, &Vec<_>)| Route::ours(pipeline, engines.ir, backends);
+        pipelines.into_iter().zip(&backends).flat_map(ours).collect()
     }
 
     /// Shrinks, saves and shows a program that went wrong on a route.

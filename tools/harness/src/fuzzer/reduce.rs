@@ -144,9 +144,10 @@ impl Reducer<'_, '_> {
         for index in (0..steps.len()).rev().filter(|_| is_random) {
             let mut fewer = steps.clone();
             let is_needed = fewer.remove(index).is_expand();
-            let Some(pipeline) = Pipeline::of(fewer.clone()).ok().filter(|_| !is_needed) else {
+            let Some(shorter) = Pipeline::of(fewer.clone()).ok().filter(|_| !is_needed) else {
                 continue;
             };
+            let pipeline = shorter.targeted_like(&pipeline);
             let route = Route::Ours { pipeline, ir, backends: backends.clone() };
             if let Some(finding) = self.same_finding(&route, &self.evidence.specimen) {
                 (steps, self.evidence.route, self.evidence.finding) = (fewer, route, finding);

@@ -89,6 +89,20 @@ impl Patience {
 }
 
 impl Route<'_> {
+    /// The routes through a pipeline to some back ends. The passes consult a target's costs, so
+    /// targets share a route only if their costs are the same.
+    pub fn ours(pipeline: Pipeline, ir: bool, backends: &[Backend]) -> Vec<Self> {
+        if backends.is_empty() {
+            return vec![Route::Ours { pipeline, ir, backends: Vec::new() }];
+        }
+        let route = |alike: &[Backend]| Route::Ours {
+            pipeline: alike[0].aim(pipeline.clone()),
+            ir,
+            backends: alike.to_vec(),
+        };
+        backends.chunk_by(|a, b| a.target.costs() == b.target.costs()).map(route).collect()
+    }
+
     /// Takes a program along the route. This fails only if a tool cannot be run.
     pub fn examine(
         &self,
@@ -265,7 +279,7 @@ impl<'a> Journey<'a> {
     }
 
     fn stopped(&self, reason: &dyn std::fmt::Display) -> Halt {
-        let flags = self.pipeline.flag() + &self.pipeline.target_flags();
+        let flags = self.pipeline.flag();
         Halt::found(Symptom::Stopped, format!("with {flags}: {}\n", reason.to_string().trim_end()))
     }
 
@@ -288,7 +302,7 @@ impl<'a> Journey<'a> {
 
     fn difference(&self, engine: Engine, when: &str, is_wrong: bool, how: &str) -> Halt {
         let symptom = if is_wrong { Symptom::Differs(engine) } else { Symptom::Endless(engine) };
-        let flag = self.pipeline.flag() + &self.pipeline.target_flags();
+        let flag = self.pipeline.flag();
         let details =
             format!("the `{engine}` engine differs from `semantics`{when}, with {flag}\n{how}");
         Halt::found(symptom, details)
@@ -322,22 +336,29 @@ mod tests {
     use super::*;
     use crate::fuzzer::specimen::LIMITS;
 
-    /// What the fuzzer says of `ssa,wrong,dce`.
-    fn details_with(run: fn(&mut Module, &mut Remarks)) -> String {
+    /// What the fuzzer says of `ssa,wrong,dce`, on the way to some targets.
+    fn details_with(targets: &[&str], run: fn(&mut Module, &mut Remarks)) -> String {
         let wrong =
             Box::leak(Box::new(Pass { name: "wrong", run, ..*passes::find("dce").unwrap() }));
         let steps = [Step::named("ssa"), Some(Step::BuiltIn(wrong)), Step::named("dce")];
         let pipeline = Pipeline::of(steps.into_iter().flatten().collect()).unwrap();
-        let route = Route::Ours { pipeline, ir: true, backends: Vec::new() };
+        let backends = Vec::from_iter(targets.iter().map(|name| Backend {
+            engine: Engine::Arm,
+            target: driver::registry::find_target(name).unwrap(),
+            syntax: Default::default(),
+            runner: None,
+        }));
         let case = Generated { text: "begin skip end".into(), input: String::new() };
         let specimen =
             Specimen::new(driver::registry::find("wacc").unwrap(), &case, LIMITS).ok().unwrap();
-        route.examine(&specimen, Patience::new(Duration::MAX)).unwrap().unwrap().details
+        let examine = |route: &Route| route.examine(&specimen, Patience::new(Duration::MAX));
+        let routes = Route::ours(pipeline, true, &backends);
+        routes.iter().find_map(|route| examine(route).unwrap()).unwrap().details
     }
 
     #[test]
     fn a_panic_is_caught_and_its_pass_named() {
-        let details = details_with(|_, _| panic!("oops"));
+        let details = details_with(&[], |_, _| panic!("oops"));
         assert!(
             details.starts_with("the stage `wrong` panics at ") && details.ends_with(": oops\n"),
             "{details}"
@@ -345,8 +366,16 @@ mod tests {
     }
 
     #[test]
+    fn the_passes_run_with_the_costs_of_each_target() {
+        let details = details_with(&["arm32", "x86-64"], |module, _| {
+            assert!(module.costs == ir::Costs::UNIFORM, "other costs");
+        });
+        assert!(details.ends_with(": other costs\n"), "{details}");
+    }
+
+    #[test]
     fn broken_ir_is_caught_and_its_pass_named() {
-        let details = details_with(|module, _| {
+        let details = details_with(&[], |module, _| {
             module.edit_functions(|_, function, _| function.result = Some(ir::Type::Int));
         });
         assert!(details.starts_with("`wrong` left IR that the verifier rejects"), "{details}");
