@@ -249,6 +249,7 @@ fn pictures_and_reports_are_written() {
 fn a_script_may_name_passes_that_a_level_does_not_run() {
     for (script, note) in [
         ("off inline; on inline", "does not run `inline`"),
+        ("goto dce", "no `dce`; this is `clean-up`"),
         ("goto gvn.9", "no `gvn.9`; this is `gvn.2`"),
         ("goto ranges; goto peel", "no `peel`; this is `ranges`"),
     ] {

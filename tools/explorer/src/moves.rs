@@ -1,5 +1,6 @@
 //! Moving through the pipeline, changing it, and taking that back.
 
+use driver::pipeline::retired;
 use harness::choices::{parse_pipeline, parse_step};
 use harness::host::Failure;
 
@@ -101,15 +102,17 @@ fn is_left_out(timeline: &Timeline, pass: &str) -> bool {
     passes::find(pass).is_some() && timeline.plan().original().level().is_some_and(|it| !runs(it))
 }
 
-/// For a run of a pass that a level lacks, such as `gvn.9`: its last run, or else this stage.
+/// For a run of a pass that a level lacks: the stage that `--after` takes for a retired name; else
+/// the last run of that pass, as for `gvn.9`; else this stage.
 fn stand_in(timeline: &Timeline, name: &str) -> Option<usize> {
     let numbered = name.split_once('.').filter(|(_, run)| run.parse::<u32>().is_ok());
     let pass = passes::find(numbered.map_or(name, |(pass, _)| pass))?;
-    let is_missing =
-        timeline.plan().original().level().is_some() && find_stage(timeline, name).is_err();
+    let level = timeline.plan().original().level();
+    let is_missing = level.is_some() && find_stage(timeline, name).is_err();
+    let successor = find_stage(timeline, retired::resolve(level, name)).ok();
     let mut steps = timeline.stages().iter().map(|stage| stage.step.as_ref());
     let last_run = steps.rposition(|step| step.is_some_and(|step| step.name() == pass.name));
-    is_missing.then(|| last_run.unwrap_or(timeline.position()))
+    is_missing.then(|| successor.or(last_run).unwrap_or(timeline.position()))
 }
 
 fn find_stage(timeline: &Timeline, name: &str) -> Result<usize, Failure> {

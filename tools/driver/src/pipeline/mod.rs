@@ -11,7 +11,7 @@ mod answer;
 mod back_end;
 mod blame;
 mod descriptions;
-mod retired;
+pub mod retired;
 mod stage;
 mod step;
 

@@ -20,7 +20,7 @@ const STAND_INS: &[(OptLevel, &str, &[&str])] = &[
 ];
 
 /// The stage that `name` means at a level: itself, unless it is retired.
-pub(super) fn resolve(level: Option<OptLevel>, name: &str) -> &str {
+pub fn resolve(level: Option<OptLevel>, name: &str) -> &str {
     let row =
         STAND_INS.iter().find(|(at, _, retired)| Some(*at) == level && retired.contains(&name));
     row.map_or(name, |(_, stand_in, _)| stand_in)
