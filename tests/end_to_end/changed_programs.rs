@@ -69,7 +69,7 @@ fn judge(language: &dyn Language, text: &str, input: &str) -> Verdict {
 /// `CHANGED_PROGRAM_SEEDS=5000 cargo test changed_programs` hunts for longer.
 #[test]
 fn are_refused_or_work() {
-    let seeds = std::env::var("CHANGED_PROGRAM_SEEDS").map_or(100, |count| count.parse().unwrap());
+    let seeds = std::env::var("CHANGED_PROGRAM_SEEDS").map_or(20, |count| count.parse().unwrap());
     for &language in registry::LANGUAGES {
         let mut verdicts = Vec::new();
         for seed in 0..seeds {

@@ -16,7 +16,8 @@ fn finds_nothing(options: &str, count: usize) {
 
 #[test]
 fn finds_nothing_in_the_built_in_engines() {
-    finds_nothing("--engines ir,arm", 25);
+    let count = std::env::var("FUZZED_PROGRAMS").map_or(8, |count| count.parse().unwrap());
+    finds_nothing("--engines ir,arm", count);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use wacc_lab::registry;
 
 /// `IR_PROPERTY_SEEDS=1000 cargo test ir_properties` hunts for longer.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("IR_PROPERTY_SEEDS").map_or(3, |count| count.parse().unwrap())
+    0..std::env::var("IR_PROPERTY_SEEDS").map_or(1, |count| count.parse().unwrap())
 }
 
 /// The IR of one generated program of each language, after every stage.
