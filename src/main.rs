@@ -37,6 +37,7 @@ fn main() -> ExitCode {
     fail_when_memory_runs_out();
     let work = || {
         make_room_on_the_heap();
+        let _pool = share_work_with_other_cores();
         command.run(&messages)
     };
     let result = frontend::with_large_stack(work)
@@ -51,6 +52,15 @@ fn fail_when_memory_runs_out() {
     let always = std::sync::Arc::new(true.into());
     let _ =
         signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 1, always);
+}
+
+/// Makes this thread one of a pool, for the passes and the reports. If the system refuses the other
+/// threads, this one does all the work.
+fn share_work_with_other_cores() -> Option<rayon::ThreadPool> {
+    const MOST_THREADS: usize = 8;
+    let count = std::thread::available_parallelism().ok()?.get().min(MOST_THREADS);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).use_current_thread();
+    pool.start_handler(|_| make_room_on_the_heap()).build().ok()
 }
 
 /// glibc grows a thread's heap a page at a time, and maps each large block by itself. Once it has

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use analysis::{CallGraph, calls};
+use analysis::CallGraph;
 use ir::{FuncId, Function, Id, Module, Operand};
 
 use crate::label::{self, ACCENT, MUTED, SHADE};
@@ -43,7 +43,7 @@ pub fn call_graph(module: &Module, callers: &[FuncId]) -> Picture {
 
 fn call_sites(function: &Function) -> BTreeMap<Option<FuncId>, usize> {
     let mut counts = BTreeMap::new();
-    for call in calls(function) {
+    for call in function.calls() {
         let callee = if let Operand::Func(id) = call[0] { Some(id) } else { None };
         *counts.entry(callee).or_default() += 1;
     }

@@ -1,7 +1,7 @@
 //! A program whose instructions have been printed, and the file that the GNU assembler reads.
 
 use std::fmt::{self, Display, Write};
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use ir::{IdMap, Span, Value};
@@ -15,8 +15,6 @@ const COMMENT_WIDTH: usize = 100;
 #[derive(Clone, Debug)]
 pub struct Assembly {
     program: Program,
-    /// That of all the instructions, end to end.
-    text: String,
     dialect: &'static Dialect,
     pub simulator: Option<Arc<dyn Simulator>>,
 }
@@ -37,10 +35,10 @@ pub struct Dialect {
     pub instruction_bytes: usize,
 }
 
-/// What the views need to know of an instruction. [`Names::item`] gives its text.
+/// What the views need to know of an instruction.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instruction {
-    text: Range<usize>,
+    pub text: String,
     pub control: Control,
     /// Whether it takes effect only if a condition holds.
     pub is_conditional: bool,
@@ -68,12 +66,6 @@ impl Control {
     }
 }
 
-impl Instruction {
-    pub fn new(control: Control, is_conditional: bool, span: Span, value: Option<Value>) -> Self {
-        Instruction { text: 0..0, control, is_conditional, span, value }
-    }
-}
-
 impl Deref for Assembly {
     type Target = Program;
 
@@ -83,19 +75,12 @@ impl Deref for Assembly {
 }
 
 impl Assembly {
-    /// `print` adds the text of an instruction to the string, and describes it.
-    pub fn new<I>(
+    pub fn new<I: Sync>(
         program: &Program<I>,
         dialect: &'static Dialect,
-        mut print: impl FnMut(&I, &mut String) -> Instruction,
+        print: impl Fn(&I) -> Instruction + Sync,
     ) -> Assembly {
-        let mut text = String::new();
-        let program = program.map(|inst| {
-            let start = text.len();
-            let described = print(inst, &mut text);
-            Instruction { text: start..text.len(), ..described }
-        });
-        Assembly { program, text, dialect, simulator: None }
+        Assembly { program: program.map(print), dialect, simulator: None }
     }
 
     pub fn toolchain(&self) -> &'static Toolchain {
@@ -107,7 +92,7 @@ impl Assembly {
     }
 
     pub fn names(&self) -> Names<'_> {
-        Names { symbols: &self.symbols, text: &self.text, word: self.dialect.word }
+        Names { symbols: &self.symbols, word: self.dialect.word }
     }
 
     /// The number of instructions.
@@ -214,14 +199,13 @@ impl<'a> Quotes<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Names<'a> {
     symbols: &'a IdMap<Label, String>,
-    text: &'a str,
     word: &'static str,
 }
 
 impl<'a> Names<'a> {
     /// For labels alone, before there is any [`Assembly`].
     pub fn of(symbols: &'a IdMap<Label, String>) -> Names<'a> {
-        Names { symbols, text: "", word: "" }
+        Names { symbols, word: "" }
     }
 
     pub fn label(self, label: Label) -> impl Display {
@@ -238,7 +222,7 @@ impl<'a> Names<'a> {
             Item::Label(label) => write!(out, "{}:", self.label(label)),
             Item::LabelAhead(label, bytes) => write!(out, "{} = . + {bytes}", self.label(label)),
             Item::LabelAt(label, address) => write!(out, "{} = {address:#x}", self.label(label)),
-            Item::Inst(ref inst) => write!(out, "    {}", &self.text[inst.text.clone()]),
+            Item::Inst(ref inst) => out.write_str("    ").and_then(|()| out.write_str(&inst.text)),
             Item::Word(Literal::Int(number)) => write!(out, "    {word} {number}"),
             Item::Word(Literal::Address(label)) => write!(out, "    {word} {}", self.label(label)),
             Item::Word(Literal::Distance { target, origin, ahead }) => {

@@ -1,5 +1,6 @@
 //! A finished program: what the assembly file holds, as data.
 
+use analysis::in_parallel;
 use ir::{FuncId, IdMap, Trap, TrapId};
 
 use crate::Instruction;
@@ -100,17 +101,18 @@ impl<I> Program<I> {
     }
 
     /// The same program, item for item, with other instructions.
-    pub(crate) fn map<J>(&self, mut convert: impl FnMut(&I) -> J) -> Program<J> {
-        let mut map =
-            |items: &[Item<I>]| Vec::from_iter(items.iter().map(|item| item.map(&mut convert)));
-        let routines = (self.routines.iter())
-            .map(|it| Routine {
-                name: it.name.clone(),
-                label: it.label,
-                kind: it.kind,
-                items: map(&it.items),
-            })
-            .collect();
+    pub(crate) fn map<J: Send>(&self, convert: impl Fn(&I) -> J + Sync) -> Program<J>
+    where
+        I: Sync,
+    {
+        let map = |items: &[Item<I>]| Vec::from_iter(items.iter().map(|item| item.map(&convert)));
+        let routine = |it: &Routine<I>| Routine {
+            name: it.name.clone(),
+            label: it.label,
+            kind: it.kind,
+            items: map(&it.items),
+        };
+        let routines = in_parallel(self.routines.iter().collect(), |it| it.items.len(), routine);
         let sections = (self.sections.iter())
             .map(|it| Section { name: it.name, is_writable: it.is_writable, items: map(&it.items) })
             .collect();

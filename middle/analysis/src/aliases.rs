@@ -11,8 +11,8 @@ use ir::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::CallGraph;
 use crate::flows::{Holder, Holders, Origin};
-use crate::{CallGraph, calls};
 
 ir::id_type!(
     /// One field, or all the elements, of one class of objects.
@@ -134,9 +134,10 @@ impl Aliases {
         for &id in group {
             let function = &module[id];
             written =
-                calls(function).fold(written, |all, call| all | self.written_by_call(call[0]));
-            written =
-                function.all_insts().fold(written, |all, v| all | self.writes(id, &function[v]));
+                function.calls().fold(written, |all, call| all | self.written_by_call(call[0]));
+            written = function
+                .non_arithmetic_insts()
+                .fold(written, |all, v| all | self.writes(id, &function[v]));
         }
         group.iter().for_each(|&id| self.writes[id] = written);
     }
@@ -199,7 +200,7 @@ struct Access {
 fn accesses(module: &Module) -> Vec<Access> {
     let mut all = Vec::new();
     for (id, function) in module.functions() {
-        function.all_insts().for_each(|value| {
+        function.non_arithmetic_insts().for_each(|value| {
             let Inst { op, args, .. } = &function[value];
             let mut add = |object, index, item: Operand| {
                 let reference =

@@ -3,21 +3,9 @@
 //! Its strongly connected components, or *groups*, are the functions that may call each other.
 //! Kosaraju's algorithm, from petgraph, finds them with callees before their callers.
 
-use ir::{FuncId, Function, Id, IdMap, Module, Op, Operand, Terminator};
+use ir::{FuncId, Id, IdMap, Module, Operand};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-
-/// Each call in a function, tail calls too: the callee, then the arguments.
-pub fn calls(function: &Function) -> impl Iterator<Item = &[Operand]> {
-    function.blocks().iter().flat_map(|&block| {
-        let insts = function.insts(block).iter().map(|&value| &function[value]);
-        let tail_call = match function.terminator(block) {
-            Terminator::TailCall(call) => Some(&call[..]),
-            _ => None,
-        };
-        insts.filter(|inst| inst.op == Op::Call).map(|inst| &inst.args[..]).chain(tail_call)
-    })
-}
 
 /// The direct calls of a module.
 #[derive(Clone, Debug)]
@@ -60,8 +48,8 @@ impl CallGraph {
             .copied()
             .for_each(&mut count_use);
         for (caller, function) in module.functions() {
-            function.for_each_operand(&mut count_use);
-            for call in calls(function) {
+            function.symbols().for_each(&mut count_use);
+            for call in function.calls() {
                 if let Operand::Func(callee) = call[0] {
                     graph.add_edge(node(caller), node(callee), ());
                     nodes[callee].call_count += 1;

@@ -71,7 +71,7 @@ impl Holders {
             if graph.is_exposed(id) {
                 walk.expose(id, function);
             }
-            function.all_insts().for_each(|value| walk.inst(id, function, value));
+            function.non_arithmetic_insts().for_each(|value| walk.inst(id, function, value));
             for &block in function.blocks() {
                 walk.terminator(id, function, function.terminator(block));
             }

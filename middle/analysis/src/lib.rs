@@ -26,7 +26,7 @@ mod sparse;
 mod trail;
 
 pub use aliases::{Aliases, Location, Locations};
-pub use call_graph::{CallGraph, calls};
+pub use call_graph::CallGraph;
 pub use cfg::Cfg;
 pub use control_flow::ControlFlow;
 pub use dominators::Dominators;

@@ -6,6 +6,7 @@
 //! marked as stale, and the stale ones are swept away together.
 
 mod memo;
+mod outline;
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -145,7 +146,8 @@ impl Function {
 
     /// The number of instructions, terminators included.
     pub fn size(&self) -> usize {
-        self.layout.iter().map(|&block| self.insts(block).len() + 1).sum()
+        let count = || self.layout.iter().map(|&block| self.insts(block).len() + 1).sum();
+        self.memo.outline.get().map_or_else(count, |outline| outline.size)
     }
 
     /// Adds an empty block at the end of the layout.
@@ -189,7 +191,7 @@ impl Function {
 
     /// Forgets the instructions that stand in no block, once they are a good part of the table, and
     /// stores the others in the order of the layout. No id changes.
-    pub fn compact(&mut self) {
+    fn compact(&mut self) {
         let placed = |&block: &Block| self.params(block).iter().chain(self.insts(block));
         let count: usize = self.layout.iter().map(|block| placed(block).size_hint().0).sum();
         if self.values.held() > count + count / 4 + 64 {

@@ -12,7 +12,7 @@
 //! recursive to inline. It needs to see every call, so it leaves alone a function whose address
 //! is taken. A recursive call that just hands a parameter on counts as neither a use nor a value.
 
-use analysis::{CallGraph, calls};
+use analysis::CallGraph;
 use ir::{FuncId, Function, IdMap, Module, Op, Operand, Terminator, Value};
 
 use crate::Remarks;
@@ -88,7 +88,7 @@ fn decide(function: &Function, passed: &[Passed], remarks: &mut Remarks) -> Vec<
 fn gather(module: &Module) -> IdMap<FuncId, Vec<Passed>> {
     let mut all: IdMap<FuncId, Vec<Passed>> = IdMap::filled(module.function_bound(), Vec::new());
     for (caller, function) in module.functions() {
-        for call in calls(function) {
+        for call in function.calls() {
             let Operand::Func(callee) = call[0] else { continue };
             all[callee].resize(call.len() - 1, Passed::default());
             for (position, (passed, &arg)) in all[callee].iter_mut().zip(&call[1..]).enumerate() {

@@ -22,7 +22,8 @@ const MOST_SWEEPS: usize = 8;
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     each_function(module, remarks, |function, context, remarks| {
         let mut substitution = Substitution::default();
-        for value in function.all_insts().filter(|&value| function[value].op == Op::Copy) {
+        for value in function.non_arithmetic_insts().filter(|&value| function[value].op == Op::Copy)
+        {
             substitution.replace(value, function[value].args[0]);
             remarks.applied(function[value].span, || {
                 "the original is used instead of this copy".into()

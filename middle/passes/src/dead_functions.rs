@@ -34,11 +34,7 @@ fn reach(module: &Module) -> (IdMap<FuncId, bool>, IdMap<DataId, bool>) {
     while let Some(operand) = worklist.pop() {
         match operand {
             Operand::Func(id) if !std::mem::replace(&mut is_called[id], true) => {
-                module[id].for_each_operand(|operand| {
-                    if matches!(operand, Operand::Func(_) | Operand::Data(_)) {
-                        worklist.push(operand);
-                    }
-                });
+                worklist.extend(module[id].symbols());
             }
             Operand::Data(id) if !std::mem::replace(&mut is_used[id], true) => {
                 worklist.extend(module.data[id].contents.operands());

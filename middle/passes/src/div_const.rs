@@ -16,6 +16,7 @@ use ir::{Args, BinOp, Block, Cond, Function, Inst, Module, Op, Operand, Span, Ty
 use rustc_hash::FxHashMap;
 
 use crate::Remarks;
+use crate::edit::each_function;
 
 /// A division or a remainder by a constant.
 #[derive(Clone, Copy)]
@@ -57,22 +58,20 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     }
     let ranges = Ranges::new(module);
     let plan = |id: ir::FuncId| (id, find_divisions(&module[id], &ranges, id));
-    let plans = in_parallel(ids, |&id| module[id].size(), plan);
-    for (id, divisions) in plans {
-        let function = &mut module[id];
-        let mut own_remarks = remarks.for_function(function);
+    let plans = FxHashMap::from_iter(in_parallel(ids, |&id| module[id].size(), plan));
+    each_function(module, remarks, |function, context, remarks| {
+        let Some(divisions) = plans.get(&context.id) else { return };
         for block in function.blocks().to_vec() {
             for value in std::mem::take(function.insts_mut(block)) {
                 let span = function[value].span;
                 let mut writer = Writer { function, block, span };
-                if let Some(last) = writer.replace(value, &divisions, &mut own_remarks) {
+                if let Some(last) = writer.replace(value, divisions, remarks) {
                     (function[value].op, function[value].args) = last;
                 }
                 function.insts_mut(block).push(value);
             }
         }
-        remarks.merge(own_remarks);
-    }
+    });
 }
 
 fn find_divisions(

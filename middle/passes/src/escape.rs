@@ -84,7 +84,8 @@ fn analyse(module: &Module, function: &Function) -> Option<IdMap<Value, Option<F
     let is_small = |inst: &Inst| {
         matches!(inst.op, Op::New(_) | Op::NewArray(_)) && inst.args.len() <= MOST_FIELDS
     };
-    let mut objects = function.all_insts().filter(|&value| is_small(&function[value])).peekable();
+    let mut objects =
+        function.non_arithmetic_insts().filter(|&value| is_small(&function[value])).peekable();
     objects.peek()?;
     let mut fates = IdMap::filled(function.value_bound(), None);
     objects.for_each(|object| fates[object] = Some(Fate::Stays));

@@ -124,7 +124,8 @@ impl Numbering {
         let is_usable = |&(_, defining): &(Operand, Option<Block>)| {
             !is_test(inst.op) || defining.is_none_or(|defining| defining == block)
         };
-        if let Some((earlier, _)) = self.table.get(&expression).filter(is_usable) {
+        let known = self.table.get(&expression);
+        if let Some((earlier, _)) = known.filter(is_usable) {
             if !earlier.is_constant() {
                 remarks.applied(inst.span, || {
                     "this was computed before: a common subexpression".into()
@@ -132,7 +133,7 @@ impl Numbering {
             }
             return self.substitution.replace(value, earlier);
         }
-        if let Some((earlier, _)) = self.table.get(&expression) {
+        if let Some((earlier, _)) = known {
             let first = self.first_tests.get(&earlier).copied().unwrap_or(earlier);
             self.first_tests.insert(value.into(), first);
         }

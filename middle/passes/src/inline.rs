@@ -13,6 +13,8 @@
 //! program larger, so a callee may be the bigger the more a call is likely to gain. Callees are
 //! done before their callers. A recursive function is unrolled into itself, one level a run.
 
+use std::cell::OnceCell;
+
 use analysis::{CallGraph, ControlFlow};
 use ir::{
     Block, Costs, Edge, FuncId, Function, Id, Inst, Module, Op, Operand, Span, System, Terminator,
@@ -43,7 +45,9 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
         for &id in group {
             drop_unreachable(&mut module[id]);
             if graph.is_recursive(id) {
-                bodies.insert(id, Body::new(&module[id], module.costs));
+                let body = Body::new(&module[id], module.costs);
+                body.read(module, id);
+                bodies.insert(id, body);
             }
         }
         for &id in group {
@@ -76,15 +80,18 @@ struct Body {
     size: usize,
     attributes: ir::Attributes,
     variables: Vec<ir::Variable>,
-    /// `None` if no call could take it in.
-    blocks: Option<Copier>,
+    /// Whether any call could take it in.
+    is_candidate: bool,
+    /// Read when the first call does.
+    blocks: OnceCell<Copier>,
 }
 
 impl Body {
     fn new(function: &Function, costs: Costs) -> Body {
         let size = function.size();
         // `system.roots` speaks of the frames of the callers, so it needs one of its own.
-        let needs_frame = function.all_insts().any(|v| function[v].op == Op::System(System::Roots));
+        let needs_frame =
+            function.non_arithmetic_insts().any(|v| function[v].op == Op::System(System::Roots));
         let largest =
             costs.inlined_recursion.max(costs.inlined_in_loop.max(ONLY_CALL) + CLOSURE_BONUS);
         let may_fit = size <= if function.attributes.inline { GROWTH } else { largest };
@@ -93,8 +100,15 @@ impl Body {
             size,
             attributes: function.attributes,
             variables: function.variables.values().cloned().collect(),
-            blocks: (may_fit && !needs_frame).then(|| Copier::new(function, function.blocks())),
+            is_candidate: may_fit && !needs_frame,
+            blocks: OnceCell::new(),
         }
+    }
+
+    /// Makes the body of function `id` ready to be pasted, if it is a candidate.
+    fn read(&self, module: &Module, id: FuncId) -> Option<&Body> {
+        let copy = || Copier::new(&module[id], module[id].blocks());
+        self.is_candidate.then(|| self.blocks.get_or_init(copy)).map(|_| self)
     }
 }
 
@@ -168,7 +182,7 @@ impl<'a> Inliner<'a> {
             if !repeats {
                 self.fast_path_budget = self.fast_path_budget.checked_sub(*size)?;
             }
-            return body.blocks.is_some().then_some(body);
+            return body.read(self.module, callee);
         }
         // At the low level only the runtime's fast paths are new, and those are marked.
         if attributes.cold || attributes.runtime || self.module.level == ir::Level::Low {
@@ -189,7 +203,7 @@ impl<'a> Inliner<'a> {
         };
         let refusal = if is_recursive && !self.graph.in_same_group(callee, self.id) {
             "a recursive function is inlined only within its own recursion".into()
-        } else if *size > limit || body.blocks.is_none() {
+        } else if *size > limit || !body.is_candidate {
             format!("it has {size} instructions, and this call is worth {limit}")
         } else if *size > self.budget {
             "the caller has grown enough".into()
@@ -199,7 +213,7 @@ impl<'a> Inliner<'a> {
             self.remarks.applied((Op::Call, span), || {
                 format!("inlined `{name}` ({size} instructions){effect}")
             });
-            return Some(body);
+            return body.read(self.module, callee);
         };
         self.remarks.missed((Op::Call, span), || format!("kept this call of `{name}`: {refusal}"));
         None
@@ -245,7 +259,7 @@ fn paste(
     span: Span,
     body: &Body,
 ) -> Vec<Block> {
-    let pasted = body.blocks.as_ref().expect("a chosen body has blocks").paste(function);
+    let pasted = body.blocks.get().expect("a chosen body has been read").paste(function);
     let first_variable = function.variables.len();
     for &(_, copy) in &pasted.values {
         if let Some(var) = function[copy].op.variable_mut() {

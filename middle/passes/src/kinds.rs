@@ -23,14 +23,17 @@ const CODE: Field = Field { shape: Shape::Closure, index: 0 };
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     let asks = |op| matches!(op, Op::Is(_) | Op::CheckIs(..) | Op::GetField(CODE));
-    if !module.functions().any(|(_, function)| function.all_insts().any(|v| asks(function[v].op))) {
+    if !module
+        .functions()
+        .any(|(_, function)| function.non_arithmetic_insts().any(|v| asks(function[v].op)))
+    {
         return;
     }
     let kinds = Kinds::new(module);
     let names: FxHashMap<_, _> = module.functions().map(|(id, it)| (id, it.name.clone())).collect();
     each_function(module, remarks, |function, context, remarks| {
         let mut substitution = Substitution::default();
-        for value in function.all_insts().filter(|&value| asks(function[value].op)) {
+        for value in function.non_arithmetic_insts().filter(|&value| asks(function[value].op)) {
             let (inst, module) = (&function[value], context.module);
             let known = kinds.of(module, context.id, inst.args[0]);
             match (inst.op, known, known.kind()) {

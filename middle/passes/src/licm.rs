@@ -225,7 +225,7 @@ impl Hoister<'_> {
 
 fn select_conditions(function: &Function) -> IdMap<Value, bool> {
     let mut is_condition = IdMap::filled(function.value_bound(), false);
-    let selects = function.all_insts().filter(|&value| function[value].op == Op::Select);
+    let selects = function.non_arithmetic_insts().filter(|&value| function[value].op == Op::Select);
     for condition in selects.filter_map(|select| function[select].args[0].value()) {
         is_condition[condition] = true;
     }

@@ -39,7 +39,7 @@ impl analysis::Key for Place {}
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     let aliases = Aliases::new(module, &CallGraph::new(module));
     each_function(module, remarks, |function, context, remarks| {
-        if !function.all_insts().any(|value| is_load(function[value].op)) {
+        if !function.non_arithmetic_insts().any(|value| is_load(function[value].op)) {
             return;
         }
         let dominators = context.dominators();

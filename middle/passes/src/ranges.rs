@@ -17,12 +17,13 @@ use ir::{
     Arith, BinOp, Block, Cond, Effect, FuncId, Function, IdMap, Inst, Module, Op, Operand,
     Terminator, Type, Value,
 };
+use rustc_hash::FxHashMap;
 
 use crate::Remarks;
-use crate::edit::{Substitution, decide_branch, drop_unreachable, is_test};
+use crate::edit::{Substitution, decide_branch, drop_unreachable, each_function, is_test};
 
 /// The changes to one function. They wait until the analysis has let go of the module.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Changes {
     substitution: Substitution,
     operations: Vec<(Value, Op)>,
@@ -31,15 +32,15 @@ struct Changes {
 
 pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     let plans = plan(module, &Ranges::new(module), remarks);
-    apply(module, plans);
+    apply(module, &plans, remarks);
 }
 
 pub(crate) fn run_locally(module: &mut Module, remarks: &mut Remarks) {
     let plans = plan(module, &Ranges::local(module), remarks);
-    apply(module, plans);
+    apply(module, &plans, remarks);
 }
 
-fn plan(module: &Module, ranges: &Ranges, remarks: &mut Remarks) -> Vec<(FuncId, Changes)> {
+fn plan(module: &Module, ranges: &Ranges, remarks: &mut Remarks) -> FxHashMap<FuncId, Changes> {
     let plan = |(id, function): (_, &Function)| {
         let mut changes = Changes::default();
         let mut own_remarks = remarks.for_function(function);
@@ -57,17 +58,14 @@ fn plan(module: &Module, ranges: &Ranges, remarks: &mut Remarks) -> Vec<(FuncId,
     plans
 }
 
-fn apply(module: &mut Module, plans: Vec<(FuncId, Changes)>) {
-    for (id, changes) in plans {
-        let function = &mut module[id];
-        changes.operations.into_iter().for_each(|(value, op)| function[value].op = op);
-        changes
-            .branches
-            .into_iter()
-            .for_each(|(block, truth)| decide_branch(function, block, truth));
+fn apply(module: &mut Module, plans: &FxHashMap<FuncId, Changes>, remarks: &mut Remarks) {
+    each_function(module, remarks, |function, context, _| {
+        let Changes { substitution, operations, branches } = plans[&context.id].clone();
+        operations.into_iter().for_each(|(value, op)| function[value].op = op);
+        branches.into_iter().for_each(|(block, truth)| decide_branch(function, block, truth));
         drop_unreachable(function);
-        changes.substitution.apply(function);
-    }
+        substitution.apply(function);
+    });
 }
 
 impl Changes {

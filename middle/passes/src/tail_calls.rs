@@ -28,7 +28,10 @@ pub(crate) fn run(module: &mut Module, remarks: &mut Remarks) {
     let cold: FxHashSet<_> = cold.map(|(id, _)| Operand::Func(id)).collect();
     each_function(module, remarks, |function, context, remarks| {
         // The collector is looking at this function's frame, which must outlive its calls.
-        if function.all_insts().any(|value| function[value].op == Op::System(System::Roots)) {
+        if function
+            .non_arithmetic_insts()
+            .any(|value| function[value].op == Op::System(System::Roots))
+        {
             return;
         }
         let mut recursions = Vec::new();

@@ -4,17 +4,17 @@ mod relax;
 mod start;
 mod system;
 
-use std::ops::{Deref, DerefMut};
-
 use codegen::Emit;
 use codegen::data::FIXED_ADDRESS;
 use codegen::emit::Start;
 use codegen::machine::Constant;
+use derive_more::{Deref, DerefMut, From};
 use target::Item;
 
 pub use self::relax::relax;
 use crate::asm::{AluOp, Cond, Half, Op, Operand, Reg, Size, immediate};
 
+#[derive(Deref, DerefMut, From)]
 pub struct Writer<'a>(codegen::emit::Writer<'a, Op>);
 
 impl<'a> Emit<'a, Op> for Writer<'a> {
@@ -51,25 +51,5 @@ impl<'a> Emit<'a, Op> for Writer<'a> {
     fn support(&mut self, start: Start) {
         system::write(self);
         start::write(self, start);
-    }
-}
-
-impl<'a> From<codegen::emit::Writer<'a, Op>> for Writer<'a> {
-    fn from(code: codegen::emit::Writer<'a, Op>) -> Self {
-        Writer(code)
-    }
-}
-
-impl<'a> Deref for Writer<'a> {
-    type Target = codegen::emit::Writer<'a, Op>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for Writer<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
     }
 }

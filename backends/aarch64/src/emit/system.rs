@@ -1,5 +1,6 @@
 //! The routines that make Linux system calls. The kernel changes only x0, so none needs a frame.
 
+use codegen::emit::SystemRoutines;
 use codegen::emit::linux::*;
 use codegen::machine::Constant;
 use codegen::{Emit, Frame as _, Isa, Support};
@@ -30,22 +31,12 @@ pub enum Syscall {
 }
 
 pub fn write(writer: &mut Writer) {
-    let bodies: [(_, fn(&mut Writer)); 7] = [
-        (Support::Read, read),
-        (Support::Write, write_bytes),
-        (Support::IsTerminal, is_terminal),
-        (Support::Reserve, reserve),
-        (Support::Wait, wait),
-        (Support::Catch, catch),
-        (Support::Raise, raise),
-    ];
-    for (routine, body) in bodies {
-        if writer.is_called(routine.label()) || routine == Support::Reserve {
-            body(writer);
-            writer.emit(Op::Return);
-            writer.finish_support(routine.label());
-        }
-    }
+    let bodies =
+        SystemRoutines { read, write: write_bytes, is_terminal, reserve, wait, catch, raise };
+    writer.system_routines(bodies, |writer, body| {
+        body(writer);
+        writer.emit(Op::Return);
+    });
     writer.system_call(Syscall::Exit);
     writer.finish_support(Support::Exit.label());
 }

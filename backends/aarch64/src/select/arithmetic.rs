@@ -2,7 +2,7 @@
 //! those that must come before it.
 
 use codegen::Isa;
-use codegen::select::{condition, constant_last, exponent};
+use codegen::select::{condition, constant_last, exponent, without_product};
 use ir::{Arith, BinOp, Operand};
 
 use super::Selector;
@@ -136,13 +136,11 @@ impl Selector<'_> {
     }
 
     pub(super) fn with_overflow(&mut self, arith: Arith, dst: Reg, a: Operand, b: Operand) -> Cond {
-        let op = match (arith, constant_last(a, b)) {
-            (Arith::Add, _) => self.sum(AluOp::Add, true, dst, a, b),
-            (Arith::Sub, _) => self.sum(AluOp::Sub, true, dst, a, b),
-            (Arith::Mul, (a, Operand::Int(2))) => self.sum(AluOp::Add, true, dst, a, a),
-            (Arith::Mul, (a, Operand::Int(-1))) => self.sum(AluOp::Sub, true, dst, 0.into(), a),
-            (Arith::Mul, (a, b)) => return self.overflowing_product(dst, a, b),
-            (Arith::Div, _) => unreachable!("checked division is high level"),
+        let op = match without_product(arith, a, b) {
+            (Arith::Add, a, b) => self.sum(AluOp::Add, true, dst, a, b),
+            (Arith::Sub, a, b) => self.sum(AluOp::Sub, true, dst, a, b),
+            (Arith::Mul, a, b) => return self.overflowing_product(dst, a, b),
+            (Arith::Div, ..) => unreachable!("checked division is high level"),
         };
         self.emit(op);
         Cond::Vs

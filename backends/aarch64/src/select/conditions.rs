@@ -1,6 +1,6 @@
 //! Comparisons, and the selections that they feed.
 
-use codegen::select::{condition, constant_last, spellings};
+use codegen::select::{condition, spellings, zero_test};
 use ir::{BinOp, Operand};
 
 use super::Selector;
@@ -13,11 +13,8 @@ const MAX_CHAIN: usize = 4;
 
 impl Selector<'_> {
     pub(super) fn comparison(&mut self, cond: ir::Cond, a: Operand, b: Operand) -> Cond {
-        if let (ir::Cond::Eq | ir::Cond::Ne, (tested, Operand::Int(0))) =
-            (cond, constant_last(a, b))
-            && let Some(is_nonzero) = self.fused_test(tested)
-        {
-            return if cond == ir::Cond::Ne { is_nonzero } else { is_nonzero.negated() };
+        if let Some(holds) = zero_test((cond, a, b), |tested| self.fused_test(tested)) {
+            return holds;
         }
         let (cond, a, b) = self.spell(cond, a, b, |number| is_arithmetic(number.wrapping_abs()));
         let cmp = self.sum(AluOp::Sub, true, ZERO, a, b);

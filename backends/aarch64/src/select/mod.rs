@@ -5,15 +5,15 @@ mod bits;
 mod conditions;
 mod operands;
 
-use std::ops::{Deref, DerefMut};
-
 use codegen::Select;
 use codegen::machine::{Constant, reg_of};
 use codegen::select::{Selection, condition};
+use derive_more::{Deref, DerefMut, From};
 use ir::{Arith, BinOp, Operand, Value, Width};
 
 use crate::asm::{AluOp, Cond, Op, Reg, Shift, Size};
 
+#[derive(Deref, DerefMut, From)]
 pub struct Selector<'a>(Selection<'a, Op>);
 
 impl<'a> Select<'a, Op> for Selector<'a> {
@@ -83,24 +83,4 @@ impl<'a> Select<'a, Op> for Selector<'a> {
 
 fn size_of(width: Width) -> Size {
     if width == Width::Byte { Size::Byte } else { Size::Word }
-}
-
-impl<'a> From<Selection<'a, Op>> for Selector<'a> {
-    fn from(selection: Selection<'a, Op>) -> Self {
-        Selector(selection)
-    }
-}
-
-impl<'a> Deref for Selector<'a> {
-    type Target = Selection<'a, Op>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for Selector<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
-    }
 }

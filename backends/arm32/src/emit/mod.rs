@@ -3,11 +3,10 @@
 pub mod divide;
 mod system;
 
-use std::ops::{Deref, DerefMut};
-
 use codegen::emit::Start;
 use codegen::machine::{self, Constant};
 use codegen::{Emit, Isa};
+use derive_more::{Deref, DerefMut};
 
 use crate::asm::{self, AluOp, Cond, Item, Label, Literal, Operand, Reg, reg};
 use crate::peephole;
@@ -17,7 +16,10 @@ use crate::peephole;
 const REACH_IN_WORDS: usize = 1000;
 
 /// Keeps each literal within reach of its load.
+#[derive(Deref, DerefMut)]
 pub struct Writer<'a> {
+    #[deref]
+    #[deref_mut]
     code: codegen::emit::Writer<'a, asm::Op>,
     pool: Vec<(Label, Literal)>,
     /// The instructions since the first that needs the pool.
@@ -27,20 +29,6 @@ pub struct Writer<'a> {
 impl<'a> From<codegen::emit::Writer<'a, asm::Op>> for Writer<'a> {
     fn from(code: codegen::emit::Writer<'a, asm::Op>) -> Self {
         Writer { code, pool: Vec::new(), distance: 0 }
-    }
-}
-
-impl<'a> Deref for Writer<'a> {
-    type Target = codegen::emit::Writer<'a, asm::Op>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.code
-    }
-}
-
-impl DerefMut for Writer<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.code
     }
 }
 

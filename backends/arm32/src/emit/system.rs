@@ -1,8 +1,8 @@
 //! Start-up, and the routines that make Linux system calls.
 
 use codegen::convention::GLOBALS;
-use codegen::emit::Start;
 use codegen::emit::linux::*;
+use codegen::emit::{Start, SystemRoutines};
 use codegen::machine::Constant;
 use codegen::{Emit, Frame as _, Support};
 use ir::run::STACK_BYTES;
@@ -17,24 +17,14 @@ use crate::frame::Frame;
 const ACTION_WORDS: usize = 6;
 
 pub fn write(writer: &mut Writer, start: Start) {
-    let bodies: [(_, fn(&mut Writer)); 7] = [
-        (Support::Read, read),
-        (Support::Write, |writer| system_call(writer, Syscall::Write)),
-        (Support::IsTerminal, is_terminal),
-        (Support::Reserve, reserve),
-        (Support::Wait, wait),
-        (Support::Catch, catch),
-        (Support::Raise, raise),
-    ];
-    for (routine, body) in bodies {
-        if writer.is_called(routine.label()) || routine == Support::Reserve {
-            let saved = RegSet::from(reg::R4) | reg::R5 | reg::R7;
-            writer.emit(Op::push(saved | reg::LR));
-            body(writer);
-            writer.emit(Op::pop(saved | reg::PC));
-            writer.finish_support(routine.label());
-        }
-    }
+    let write = |writer: &mut Writer| system_call(writer, Syscall::Write);
+    let bodies = SystemRoutines { read, write, is_terminal, reserve, wait, catch, raise };
+    writer.system_routines(bodies, |writer, body| {
+        let saved = RegSet::from(reg::R4) | reg::R5 | reg::R7;
+        writer.emit(Op::push(saved | reg::LR));
+        body(writer);
+        writer.emit(Op::pop(saved | reg::PC));
+    });
     system_call(writer, Syscall::Exit);
     writer.finish_support(Support::Exit.label());
     main(writer, start);

@@ -1,7 +1,7 @@
 //! Arithmetic, with and without checks for overflow.
 
 use codegen::machine::Op;
-use codegen::select::{constant_last, exponent};
+use codegen::select::{constant_last, exponent, without_product};
 use ir::{Arith, BinOp, Operand};
 
 use super::Selector;
@@ -150,13 +150,11 @@ impl Selector<'_> {
     }
 
     pub(super) fn with_overflow(&mut self, arith: Arith, dst: Reg, a: Operand, b: Operand) -> Cond {
-        let op = match (arith, constant_last(a, b)) {
-            (Arith::Add, _) => self.alu(AluOp::Add, true, dst, a, b),
-            (Arith::Sub, _) => self.alu(AluOp::Sub, true, dst, a, b),
-            (Arith::Mul, (a, Operand::Int(2))) => self.alu(AluOp::Add, true, dst, a, a),
-            (Arith::Mul, (a, Operand::Int(-1))) => self.alu(AluOp::Sub, true, dst, 0.into(), a),
-            (Arith::Mul, (a, b)) => return self.overflowing_product(dst, a, b),
-            (Arith::Div, _) => unreachable!("checked division is high level"),
+        let op = match without_product(arith, a, b) {
+            (Arith::Add, a, b) => self.alu(AluOp::Add, true, dst, a, b),
+            (Arith::Sub, a, b) => self.alu(AluOp::Sub, true, dst, a, b),
+            (Arith::Mul, a, b) => return self.overflowing_product(dst, a, b),
+            (Arith::Div, ..) => unreachable!("checked division is high level"),
         };
         self.emit(op);
         Cond::Vs

@@ -1,7 +1,7 @@
 //! Comparisons, and what they feed: branches, checks and selections.
 
 use codegen::machine::{Op, Role, reg_of};
-use codegen::select::{condition, constant_last, spellings};
+use codegen::select::{condition, spellings, zero_test};
 use ir::{BinOp, Operand, Value};
 
 use super::Selector;
@@ -9,11 +9,8 @@ use crate::asm::{self, AluOp, CompareOp, Cond, Reg, Shift};
 
 impl Selector<'_> {
     pub(super) fn comparison(&mut self, cond: ir::Cond, a: Operand, b: Operand) -> Cond {
-        if let (ir::Cond::Eq | ir::Cond::Ne, (tested, Operand::Int(0))) =
-            (cond, constant_last(a, b))
-            && let Some(is_nonzero) = self.fused_test(tested)
-        {
-            return if cond == ir::Cond::Ne { is_nonzero } else { is_nonzero.negated() };
+        if let Some(holds) = zero_test((cond, a, b), |tested| self.fused_test(tested)) {
+            return holds;
         }
         let (cond, a, b) =
             if self.should_swap(a, b) { (cond.swapped(), b, a) } else { (cond, a, b) };

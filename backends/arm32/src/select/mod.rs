@@ -4,15 +4,15 @@ mod arithmetic;
 mod conditions;
 mod operands;
 
-use std::ops::{Deref, DerefMut};
-
 use codegen::Select;
 use codegen::machine::{self, Constant};
 use codegen::select::Selection;
+use derive_more::{Deref, DerefMut, From};
 use ir::{Arith, BinOp, Operand, Value, Width};
 
 use crate::asm::{Address, Cond, Direction, Op, Reg};
 
+#[derive(Deref, DerefMut, From)]
 pub struct Selector<'a>(Selection<'a, Op>);
 
 impl<'a> Select<'a, Op> for Selector<'a> {
@@ -58,25 +58,5 @@ impl<'a> Select<'a, Op> for Selector<'a> {
     fn load_label(&mut self, dst: Reg, address: Constant) {
         let base = self.constant_reg(address);
         self.emit(Op::load(dst, Address::at(base, 0)));
-    }
-}
-
-impl<'a> From<Selection<'a, Op>> for Selector<'a> {
-    fn from(selection: Selection<'a, Op>) -> Self {
-        Selector(selection)
-    }
-}
-
-impl<'a> Deref for Selector<'a> {
-    type Target = Selection<'a, Op>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for Selector<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
     }
 }

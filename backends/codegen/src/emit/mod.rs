@@ -10,7 +10,7 @@ use std::fmt::{self, Write};
 use ir::{Block, IdMap, TrapId};
 use target::{Assembly, Dialect, Instruction, Item, Label, Names, Program, RoutineKind, Syntax};
 
-pub use self::writer::{Emit, Inst, JumpTable, Writer};
+pub use self::writer::{Emit, Inst, JumpTable, SystemRoutines, Writer};
 use crate::convention::GLOBALS;
 use crate::data::Placement;
 use crate::machine::{self, Exit, Function, Op, Place};
@@ -67,10 +67,13 @@ pub fn assemble<I: Isa>(
     syntax: Syntax,
 ) -> Assembly {
     let names = Names::of(&program.symbols);
-    Assembly::new(program, dialect, |&Inst { cond, op, span, value }, text| {
+    Assembly::new(program, dialect, |&Inst { cond, op, span, value }| {
+        // Few instructions need more room than this.
+        let mut text = String::with_capacity(32);
         let printed = fmt::from_fn(|out| op.print(cond, names, syntax, out));
         write!(text, "{printed}").expect("a string takes any text");
-        Instruction::new(op.control(), cond != Cond::Always, span, value)
+        let (control, is_conditional) = (op.control(), cond != Cond::Always);
+        Instruction { text, control, is_conditional, span, value }
     })
 }
 

@@ -30,6 +30,17 @@ pub struct JumpTable {
     pub otherwise: Label,
 }
 
+/// How a target's writer `W` writes the body of each routine of [`Support`] that asks the system.
+pub struct SystemRoutines<W> {
+    pub read: fn(&mut W),
+    pub write: fn(&mut W),
+    pub is_terminal: fn(&mut W),
+    pub reserve: fn(&mut W),
+    pub wait: fn(&mut W),
+    pub catch: fn(&mut W),
+    pub raise: fn(&mut W),
+}
+
 /// A target's part in emission, which wraps a [`Writer`].
 pub trait Emit<'a, I: Isa>: From<Writer<'a, I>> + DerefMut<Target = Writer<'a, I>> {
     /// Loads a constant, and leaves the flags alone.
@@ -74,6 +85,30 @@ pub trait Emit<'a, I: Isa>: From<Writer<'a, I>> + DerefMut<Target = Writer<'a, I
         let items = std::mem::take(&mut self.items);
         self.routines.push(Routine { name: name.into(), label, kind, items });
         (self.span, self.value) = (Span::NONE, None);
+    }
+
+    /// Writes those of the routines for system calls that are needed. `whole` puts the entry and
+    /// the return around a body.
+    fn system_routines(
+        &mut self,
+        bodies: SystemRoutines<Self>,
+        whole: fn(&mut Self, fn(&mut Self)),
+    ) {
+        for (routine, body) in [
+            (Support::Read, bodies.read),
+            (Support::Write, bodies.write),
+            (Support::IsTerminal, bodies.is_terminal),
+            (Support::Reserve, bodies.reserve),
+            (Support::Wait, bodies.wait),
+            (Support::Catch, bodies.catch),
+            (Support::Raise, bodies.raise),
+        ] {
+            // Start-up, which is written later, reserves the stack.
+            if self.is_called(routine.label()) || routine == Support::Reserve {
+                whole(self, body);
+                self.finish_support(routine.label());
+            }
+        }
     }
 
     fn finish_support(&mut self, label: Label) {

@@ -2,7 +2,7 @@
 
 use ir::{BinOp, Operand, Value};
 
-use super::{Select, Selection};
+use super::{Select, Selection, constant_last};
 use crate::machine::reg_of;
 use crate::{Cond, Isa};
 
@@ -59,6 +59,19 @@ impl<I: Isa> Selection<'_, I> {
         })?;
         let reads_it = |&later: &Value| self.source[later].args.contains(&tail[index].into());
         (!tail[index..].iter().any(reads_it)).then_some(tail[index])
+    }
+}
+
+/// For a comparison with zero, the condition under which it holds, if `is_nonzero` can tell that
+/// of the other operand without computing it.
+pub fn zero_test(
+    (cond, a, b): (ir::Cond, Operand, Operand),
+    is_nonzero: impl FnOnce(Operand) -> Option<Cond>,
+) -> Option<Cond> {
+    match (cond, constant_last(a, b)) {
+        (ir::Cond::Ne, (tested, Operand::Int(0))) => is_nonzero(tested),
+        (ir::Cond::Eq, (tested, Operand::Int(0))) => is_nonzero(tested).map(Cond::negated),
+        _ => None,
     }
 }
 

@@ -30,9 +30,9 @@ use std::ops::DerefMut;
 use analysis::{Cfg, ControlFlow, Dominators, Frequencies, Loops};
 use ir::{Arith, BinOp, Block, FuncId, Id, IdMap, Operand, Span, Terminator, TrapId, Value, Width};
 
-pub use self::conditions::{condition, spellings};
+pub use self::conditions::{condition, spellings, zero_test};
 pub use self::facts::Facts;
-pub use self::operands::{Usage, constant_last, exponent};
+pub use self::operands::{Usage, constant_last, exponent, without_product};
 use self::switches::{Switch, Switches};
 use crate::convention::GLOBALS;
 use crate::machine::{

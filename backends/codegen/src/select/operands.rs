@@ -1,6 +1,6 @@
 //! Operands: how each value is used, and which instructions their users may fold in.
 
-use ir::{BinOp, Block, Id, IdMap, Op, Operand, Terminator, Value};
+use ir::{Arith, BinOp, Block, Id, IdMap, Op, Operand, Terminator, Value};
 
 use super::Selection;
 use crate::convention::GLOBALS;
@@ -72,6 +72,17 @@ fn takes_shifted_operand(inst: &ir::Inst) -> bool {
 /// The operands of a commutative operation, with a constant last.
 pub fn constant_last(a: Operand, b: Operand) -> (Operand, Operand) {
     if a.int().is_some() { (b, a) } else { (a, b) }
+}
+
+/// A product by 2 or by -1 as a sum or a difference, which overflows alike and is cheaper to test.
+/// Any other product gets its constant last.
+pub fn without_product(arith: Arith, a: Operand, b: Operand) -> (Arith, Operand, Operand) {
+    match (arith, constant_last(a, b)) {
+        (Arith::Mul, (a, Operand::Int(2))) => (Arith::Add, a, a),
+        (Arith::Mul, (a, Operand::Int(-1))) => (Arith::Sub, 0.into(), a),
+        (Arith::Mul, (a, b)) => (arith, a, b),
+        _ => (arith, a, b),
+    }
 }
 
 /// `k`, if the number is 2 to the power of `k` and `k` is from 1 to 31.

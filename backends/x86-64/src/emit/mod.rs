@@ -3,17 +3,19 @@
 mod start;
 mod system;
 
-use std::ops::{Deref, DerefMut};
-
 use codegen::emit::{JumpTable, Start};
 use codegen::machine::Constant;
 use codegen::{Emit, Isa};
+use derive_more::{Deref, DerefMut};
 use target::{Item, Literal};
 
 use crate::asm::reg::{AX, CX, DX};
 use crate::asm::{Address, AluOp, Cond, HighProduct, Label, Op, Operand, Reg, Size};
 
+#[derive(Deref, DerefMut)]
 pub struct Writer<'a> {
+    #[deref]
+    #[deref_mut]
     code: codegen::emit::Writer<'a, Op>,
     /// For each guarded division of this routine: the label of its rare case, and where that goes on.
     rare_divisions: Vec<[Label; 2]>,
@@ -107,19 +109,5 @@ impl Writer<'_> {
 impl<'a> From<codegen::emit::Writer<'a, Op>> for Writer<'a> {
     fn from(code: codegen::emit::Writer<'a, Op>) -> Self {
         Writer { code, rare_divisions: Vec::new() }
-    }
-}
-
-impl<'a> Deref for Writer<'a> {
-    type Target = codegen::emit::Writer<'a, Op>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.code
-    }
-}
-
-impl DerefMut for Writer<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.code
     }
 }

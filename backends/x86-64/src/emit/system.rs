@@ -1,6 +1,7 @@
 //! The routines that make Linux system calls. The kernel takes its arguments in rdi, rsi, rdx, r10,
 //! r8 and r9, and changes only rax, rcx and r11.
 
+use codegen::emit::SystemRoutines;
 use codegen::emit::linux::*;
 use codegen::{Emit, Frame as _, Isa, Support};
 
@@ -36,22 +37,12 @@ pub enum Syscall {
 }
 
 pub fn write(writer: &mut Writer) {
-    let bodies: [(_, fn(&mut Writer)); 7] = [
-        (Support::Read, read),
-        (Support::Write, write_bytes),
-        (Support::IsTerminal, is_terminal),
-        (Support::Reserve, reserve),
-        (Support::Wait, wait),
-        (Support::Catch, catch),
-        (Support::Raise, raise),
-    ];
-    for (routine, body) in bodies {
-        if writer.is_called(routine.label()) || routine == Support::Reserve {
-            body(writer);
-            writer.emit(Op::Return);
-            writer.finish_support(routine.label());
-        }
-    }
+    let bodies =
+        SystemRoutines { read, write: write_bytes, is_terminal, reserve, wait, catch, raise };
+    writer.system_routines(bodies, |writer, body| {
+        body(writer);
+        writer.emit(Op::Return);
+    });
     for (routine, call) in [(SIGRETURN, Syscall::Sigreturn), (Support::Exit.label(), Syscall::Exit)]
     {
         writer.system_call(call);

@@ -1,6 +1,6 @@
 //! Arithmetic, with and without checks for overflow.
 
-use codegen::select::{constant_last, exponent};
+use codegen::select::{constant_last, exponent, without_product};
 use ir::{Arith, Operand, Width};
 
 use super::Selector;
@@ -51,13 +51,13 @@ impl Selector<'_> {
 
     /// Each of these instructions sets the overflow flag.
     pub(super) fn with_overflow(&mut self, arith: Arith, dst: Reg, a: Operand, b: Operand) {
-        match (arith, constant_last(a, b)) {
+        let (arith, a, b) = without_product(arith, a, b);
+        match (arith, b) {
+            (Arith::Add, _) if a == b => self.two_address(AluOp::Add, dst, a, a),
             (Arith::Add, _) => self.commutative(AluOp::Add, dst, a, b),
             (Arith::Sub, _) if a == Operand::Int(0) => self.unary(UnaryOp::Neg, dst, b),
             (Arith::Sub, _) => self.two_address(AluOp::Sub, dst, a, b),
-            (Arith::Mul, (a, Operand::Int(2))) => self.two_address(AluOp::Add, dst, a, a),
-            (Arith::Mul, (a, Operand::Int(-1))) => self.unary(UnaryOp::Neg, dst, a),
-            (Arith::Mul, (a, Operand::Int(factor))) => {
+            (Arith::Mul, Operand::Int(factor)) => {
                 let src = self.memory_or_reg(a);
                 self.emit(Op::MultiplyBy { size: Size::Dword, dst, src, factor });
             }

@@ -1,6 +1,6 @@
 //! Comparisons.
 
-use codegen::select::{condition, constant_last, spellings};
+use codegen::select::{condition, constant_last, spellings, zero_test};
 use ir::{BinOp, Operand, Width};
 
 use super::Selector;
@@ -9,10 +9,8 @@ use crate::asm::{self, AluOp, Cond, Op, Size};
 impl Selector<'_> {
     pub(super) fn comparison(&mut self, cond: ir::Cond, a: Operand, b: Operand) -> Cond {
         let (cond, a, b) = self.spell(cond, a, b);
-        if let (ir::Cond::Eq | ir::Cond::Ne, Operand::Int(0)) = (cond, b)
-            && let Some(is_nonzero) = self.fused_test(a)
-        {
-            return if cond == ir::Cond::Ne { is_nonzero } else { is_nonzero.negated() };
+        if let Some(holds) = zero_test((cond, a, b), |tested| self.fused_test(tested)) {
+            return holds;
         }
         if let Some(holds) = self.byte_comparison(cond, a, b) {
             return holds;

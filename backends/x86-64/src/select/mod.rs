@@ -7,18 +7,20 @@ mod division;
 mod memory;
 mod operands;
 
-use std::ops::{Deref, DerefMut};
-
 use codegen::Select;
 use codegen::machine::{self, Constant, reg_of};
 use codegen::select::{Selection, condition};
+use derive_more::{Deref, DerefMut};
 use ir::{Arith, BinOp, Operand, Value, Width};
 
 use self::division::Pairs;
 use self::memory::Epochs;
 use crate::asm::{Address, AluOp, Cond, Op, Reg};
 
+#[derive(Deref, DerefMut)]
 pub struct Selector<'a> {
+    #[deref]
+    #[deref_mut]
     selection: Selection<'a, Op>,
     epochs: Epochs,
     pairs: Pairs,
@@ -95,19 +97,5 @@ impl<'a> From<Selection<'a, Op>> for Selector<'a> {
             pairs: Pairs::find(&selection),
             selection,
         }
-    }
-}
-
-impl<'a> Deref for Selector<'a> {
-    type Target = Selection<'a, Op>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.selection
-    }
-}
-
-impl DerefMut for Selector<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.selection
     }
 }

@@ -15,16 +15,17 @@ use crate::stack::nesting_limit;
 /// Refuses a text in which more constructs are open at once than the parser could recurse into.
 pub(super) fn limit_text(vocabulary: &Vocabulary, text: &str) -> Result<(), Diagnostic> {
     let (brackets, limit) = (vocabulary.brackets, nesting_limit());
-    // Counting openers is much faster than splitting into tokens, and clears most texts.
-    if text.len() <= limit
-        || brackets.iter().map(|(opener, _)| text.matches(opener).count()).sum::<usize>() <= limit
-    {
+    // Counting the bytes that could start an opener is much faster than splitting into tokens, and
+    // clears most texts.
+    let mut starts_opener = [false; 256];
+    brackets.iter().for_each(|(opener, _)| starts_opener[usize::from(opener.as_bytes()[0])] = true);
+    if text.bytes().filter(|&byte| starts_opener[usize::from(byte)]).count() <= limit {
         return Ok(());
     }
     // For each open bracket, its closer and the depth just inside it.
     let mut open: Vec<(&str, usize)> = Vec::new();
     let mut depth = 0;
-    for token in vocabulary.tokens(text) {
+    for token in vocabulary.tokens_without_keywords(text) {
         if let Some((_, inside)) = open.pop_if(|(closer, _)| *closer == token.text) {
             depth = inside - 1;
         } else if matches!(token.text, ";" | ",") {

@@ -71,10 +71,24 @@ impl Vocabulary {
 
     /// The tokens of a text, without its white space and comments.
     pub fn tokens<'t>(&self, text: &'t str) -> impl Iterator<Item = Token<'t>> {
+        self.tokens_without_keywords(text).map(|token| match token.kind {
+            TokenKind::Name if self.is_keyword(token.text) => {
+                Token { kind: TokenKind::Keyword, ..token }
+            }
+            _ => token,
+        })
+    }
+
+    /// The same, but every word counts as a name, which is quicker.
+    pub(super) fn tokens_without_keywords<'t>(
+        &self,
+        text: &'t str,
+    ) -> impl Iterator<Item = Token<'t>> {
+        let symbols = Vec::from_iter(self.symbols.split_whitespace());
         let mut rest = text;
         std::iter::from_fn(move || {
             rest = self.skip_layout(rest);
-            let (kind, length) = self.first_token(rest)?;
+            let (kind, length) = self.first_token(rest, &symbols)?;
             let start = text.len() - rest.len();
             let (text, span) = (&rest[..length], Span::new(start, start + length));
             rest = if kind == TokenKind::OpenComment { "" } else { &rest[length..] };
@@ -98,7 +112,7 @@ impl Vocabulary {
         self.comments.iter().copied().find(|(start, _)| text.starts_with(start))
     }
 
-    fn first_token(&self, text: &str) -> Option<(TokenKind, usize)> {
+    fn first_token(&self, text: &str, symbols: &[&str]) -> Option<(TokenKind, usize)> {
         let first = text.chars().next()?;
         let run = |belongs: &dyn Fn(char) -> bool| text.find(|c| !belongs(c)).unwrap_or(text.len());
         Some(if let Some((start, _)) = self.comment_at(text) {
@@ -112,13 +126,13 @@ impl Vocabulary {
                     || self.name_characters.contains(c)
                     || self.takes_letter(c)
             });
-            let reserved = self.is_keyword(&text[..length]);
-            (if reserved { TokenKind::Keyword } else { TokenKind::Name }, length)
+            (TokenKind::Name, length)
         } else if self.quotes.contains(first) {
             (TokenKind::Quoted, quoted_length(text, first))
         } else {
-            let symbols = self.symbols.split_whitespace().filter(|symbol| text.starts_with(symbol));
-            (TokenKind::Symbol, symbols.map(str::len).max().unwrap_or(first.len_utf8()))
+            let fits = |symbol: &&&str| symbol.starts_with(first) && text.starts_with(**symbol);
+            let longest = symbols.iter().filter(fits).map(|symbol| symbol.len()).max();
+            (TokenKind::Symbol, longest.unwrap_or(first.len_utf8()))
         })
     }
 }

@@ -62,7 +62,10 @@ impl<'a> WholeProgram<'a> {
         let aliases = Aliases::new(module, &graph);
         let bound = module.function_bound();
         let mut shapes = IdMap::filled(bound, None);
-        module.functions().for_each(|(id, function)| shapes[id] = Some(Shape::new(function)));
+        let shape = |id| (id, Shape::new(&module[id]));
+        for (id, shape) in in_parallel(module.function_ids(), |&id| module[id].size(), shape) {
+            shapes[id] = Some(shape);
+        }
         let empty = Summary {
             params: IdMap::filled(bound, None),
             results: IdMap::filled(bound, None),

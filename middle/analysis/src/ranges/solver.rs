@@ -12,7 +12,7 @@ use super::induction::Induction;
 use super::{Known, Point, Range};
 use crate::{ControlFlow, LoopId, SparseMap, entry_condition};
 
-/// For this many sweeps, bounds may move without being widened. Many find_fixed_point by themselves.
+/// For this many sweeps, bounds may move without being widened. Many settle by themselves.
 const WIDENING_DELAY: u32 = 1;
 /// After this many, the loops' parameters get no bounds but those that narrowing finds.
 const MOST_SWEEPS: u32 = 12;

@@ -9,11 +9,14 @@ use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 use super::Function;
+use super::outline::Outline;
 
 #[derive(Clone, Default)]
 pub(super) struct Memo {
     /// Forgotten when any block or instruction is lent out to be changed.
     marks: u32,
+    /// Forgotten with the marks.
+    pub outline: OnceLock<Outline>,
     /// Forgotten when a block or an edge comes or goes.
     of_graph: OnceLock<Arc<dyn Any + Send + Sync + RefUnwindSafe>>,
 }
@@ -22,6 +25,9 @@ impl Memo {
     #[inline]
     pub fn code_changes(&mut self) {
         self.marks = 0;
+        if self.outline.get().is_some() {
+            self.outline = OnceLock::new();
+        }
     }
 
     pub fn graph_changes(&mut self) {

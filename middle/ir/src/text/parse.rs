@@ -68,7 +68,7 @@ impl<'m> Parser<'m> {
 
     /// Reads every item, and returns the name that the `entry` line gives.
     fn items<'a>(&mut self, text: &'a str) -> Parsed<Option<Name<'a>>> {
-        let lines = lines(text);
+        let lines = Vec::from_iter(lines(text));
         let (mut rest, mut pending, mut entry) = (&lines[..], Vec::new(), None);
         while let Some((&(mut line), after)) = rest.split_first() {
             rest = after;

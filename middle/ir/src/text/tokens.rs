@@ -39,15 +39,15 @@ pub(super) struct Cursor<'a> {
 }
 
 /// The lines that hold more than a comment.
-pub(super) fn lines(text: &str) -> Vec<Cursor<'_>> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = Cursor<'_>> {
     let mut offset = 0;
-    let cursors = text.split('\n').map(|rest| {
+    let cursors = text.split('\n').map(move |rest| {
         let mut cursor = Cursor { rest, offset, taken_to: offset };
         offset += rest.len() + 1;
         cursor.advance(0);
         cursor
     });
-    cursors.filter(|cursor| !cursor.is_at_end()).collect()
+    cursors.filter(|cursor| !cursor.is_at_end())
 }
 
 /// A word, a name with its sigil, a string or a punctuation mark.
@@ -72,7 +72,7 @@ impl Token<'_> {
 /// assert_eq!(tokens, ["data", "@a.b", "=", "text", "\"; (\""]);
 /// ```
 pub fn lex(text: &str) -> impl Iterator<Item = impl Iterator<Item = Token<'_>>> {
-    lines(text).into_iter().map(move |mut line| {
+    lines(text).map(move |mut line| {
         std::iter::from_fn(move || {
             let span = (!line.is_at_end()).then(|| line.here())?;
             if !line.sees("\"") || line.bytes().is_err() {

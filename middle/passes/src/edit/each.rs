@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use analysis::{ControlFlow, calls, in_parallel};
+use analysis::{ControlFlow, in_parallel};
 use ir::{Block, FuncId, Function, Inst, Module, Op, Operand, Span, Terminator, Type, Value};
 
 use super::drop_unreachable;
@@ -37,10 +37,10 @@ pub(crate) fn each_function(
     let mut functions = Vec::from_iter(ids.iter().map(|&id| module.take_function(id)));
     let run = |(&id, function): (&FuncId, &mut Function)| {
         let flow = drop_unreachable(function);
-        function.compact();
-        let has_indirect_call = calls(function).any(|call| !matches!(call[0], Operand::Func(_)));
+        let has_indirect_call = function.calls().any(|call| !matches!(call[0], Operand::Func(_)));
         let mut own_remarks = remarks.for_function(function);
         pass(function, &Context { module, id, flow }, &mut own_remarks);
+        function.settle();
         (own_remarks, has_indirect_call)
     };
     let results = in_parallel(ids.iter().zip(&mut functions).collect(), |it| it.1.size(), run);

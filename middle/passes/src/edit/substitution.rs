@@ -8,7 +8,7 @@ use ir::{Function, IdMap, Operand, Value};
 use super::{retain_insts, retain_params};
 
 /// Replacements that are yet to be made.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Substitution {
     by: IdMap<Value, Option<Operand>>,
 }

@@ -42,19 +42,18 @@ enum Item {
     Global { size: &'static str },
 }
 
-/// The items by name. Finding them takes a glance at each line; no body is parsed.
+/// The items by name. Finding them reads no body of a function.
 static ITEMS: LazyLock<FxHashMap<&str, Item>> = LazyLock::new(|| {
     let mut items = FxHashMap::default();
-    for file in FILES {
-        let mut lines = lex(file);
-        while let Some(line) = lines.next() {
+    // Only a function's end has a brace at the start of a line, so each piece ends with one at most.
+    for piece in FILES.iter().flat_map(|file| file.split_inclusive("\n}")) {
+        for line in lex(piece) {
             let tokens = Vec::from_iter(line);
-            let up_to = |last: &Token| &file[tokens[0].start..last.end()];
+            let up_to = |last: &Token| &piece[tokens[0].start..last.end()];
             let item = match (tokens[0].text, &tokens[2..]) {
                 ("function", _) => {
-                    let closes = |token: &Token| token.text == "}";
-                    let close = lines.find_map(|mut line| line.next().filter(closes));
-                    Item::Function(up_to(&close.expect("the function ends")))
+                    items.insert(tokens[1].text, Item::Function(&piece[tokens[0].start..]));
+                    break;
                 }
                 ("data", [.., last]) => Item::Data(up_to(last)),
                 ("const", [_, value]) => Item::Constant(value.text),
