@@ -36,6 +36,7 @@ mod run;
 mod signals;
 mod support;
 mod test_command;
+mod threads;
 mod types;
 #[cfg(unix)]
 mod unix;

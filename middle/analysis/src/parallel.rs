@@ -19,7 +19,9 @@ pub fn in_parallel<T: Send, R: Send>(
     // The largest item keeps one core busy anyway, so only the rest can be shared out.
     let (total, largest) =
         items.iter().map(size).fold((0, 0), |(sum, most), size| (sum + size, size.max(most)));
-    if total - largest >= LEAST_WORK && rayon::current_thread_index().is_some() {
+    // A browser has no threads, and its download is smaller without the code for them.
+    let has_helpers = !cfg!(target_family = "wasm") && rayon::current_thread_index().is_some();
+    if has_helpers && total - largest >= LEAST_WORK {
         items.into_par_iter().with_max_len(1).map(&work).collect()
     } else {
         items.into_iter().map(work).collect()
